@@ -1,0 +1,6 @@
+"""`python -m recency`."""
+
+from recency.cli.main import main
+
+if __name__ == "__main__":
+    main()

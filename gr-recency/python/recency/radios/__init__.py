@@ -1,0 +1,1 @@
+"""Radios: SoapySDR devices, their profiles and freshness rules, and a simulated one."""

@@ -1,0 +1,1 @@
+"""From measurements to slots: bands, the energy detector, rewards and the loop."""

@@ -1,0 +1,78 @@
+"""A band: one of the K choices."""
+
+import math
+from dataclasses import dataclass
+
+from recency.errors import InputError
+
+
+@dataclass(frozen=True)
+class Band:
+    """A stretch of spectrum. Bands are numbered from 0 by their place in a list.
+
+    Attributes:
+        center_hz: The centre. None for a column of a trace, which states no frequency.
+        width_hz: The width, or None as above.
+        name: A label for tables and plots.
+        snr_db: The SNR that the user's own link would have here, for the capacity reward.
+        noise_floor_db: A known floor, on the scale of `power_db`, used in place of an estimate.
+    """
+
+    center_hz: float | None = None
+    width_hz: float | None = None
+    name: str | None = None
+    snr_db: float | None = None
+    noise_floor_db: float | None = None
+
+    def __post_init__(self) -> None:
+        for field in ("center_hz", "width_hz", "snr_db", "noise_floor_db"):
+            value = getattr(self, field)
+            if value is None:
+                continue
+            if not math.isfinite(value) or (field.endswith("_db") and abs(value) > 300):
+                raise InputError(f"A band's {field} cannot be {value}.")
+            object.__setattr__(self, field, float(value))
+        if self.width_hz is not None and self.width_hz <= 0:
+            raise InputError(f"A band's width must be above zero, not {self.width_hz:g} Hz.")
+
+    @property
+    def edges_hz(self) -> tuple[float, float]:
+        """The low and the high edge."""
+        if self.center_hz is None or self.width_hz is None:
+            raise InputError("Each band needs a centre and a width here, such as 433.92M/200k.")
+        return self.center_hz - self.width_hz / 2, self.center_hz + self.width_hz / 2
+
+    def __str__(self) -> str:
+        if self.center_hz is None or self.width_hz is None:
+            return self.name or "unnamed"
+        return f"{hertz(self.center_hz)} / {hertz(self.width_hz)}"
+
+
+def hertz(value_hz: float) -> str:
+    """Write a frequency for people.
+
+    >>> hertz(433.92e6), hertz(-12500)
+    ('433.92 MHz', '-12.5 kHz')
+    """
+    for scale, unit in ((1e6, "MHz"), (1e3, "kHz")):
+        if abs(value_hz) >= scale:
+            return f"{round(value_hz / scale, 6):.10g} {unit}"
+    return f"{value_hz:.6g} Hz"
+
+
+def split_span(low_hz: float, high_hz: float, min_width_hz: float = 0.0) -> tuple[Band, ...]:
+    """Choose bands for a user who gave none: about eight, of a round width, centred in the span.
+
+    >>> [band.center_hz for band in split_span(0, 4e6, min_width_hz=1e6)]
+    [500000.0, 1500000.0, 2500000.0, 3500000.0]
+    """
+    span_hz = high_hz - low_hz
+    least_hz = max(span_hz / 12, min_width_hz)
+    decade = 10 ** math.floor(math.log10(least_hz))
+    round_hz = next(m * decade for m in (1, 2, 2.5, 5, 10) if m * decade >= least_hz * (1 - 1e-9))
+    width_hz = min(round_hz, span_hz)
+    count = int(span_hz / width_hz + 1e-3)
+    first_hz = (low_hz + high_hz - (count - 1) * width_hz) / 2
+    grid_hz = 10 ** math.floor(math.log10(width_hz / 200))
+    first_hz = round(first_hz / grid_hz) * grid_hz
+    return tuple(Band(first_hz + k * width_hz, width_hz) for k in range(count))

@@ -1,0 +1,180 @@
+"""The energy detector: a band's power against a threshold over its noise floor."""
+
+import logging
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from recency.errors import InputError
+from recency.sensing.bands import Band, hertz
+from recency.sensing.bins import Bins, Floats, Ints, Power, Stretches
+from recency.sensing.envelope import Envelope
+from recency.sensing.floor import NoiseFloor
+from recency.sensing.quiet import threshold_ratio
+from recency.sensing.settings import Settings
+from recency.sensing.source import NO_READING, Reading
+
+log = logging.getLogger(__name__)
+
+_LEAST_COVERAGE = 0.45
+_DOUBTFUL_DB = 5.0
+_FILLED_DB = 10.0
+
+
+class Detector:
+    """Judges the bands of one view, or of one sweep log.
+
+    threshold = floor x (the gamma quantile for `pfa`) x margin
+
+    Use it in three steps: `levels` of some spectra, `observe` those, then `judge` any band in any
+    of them.
+
+    Args:
+        bands: The bands inside `bins`, by their numbers.
+    """
+
+    def __init__(self, bins: Bins, bands: Mapping[int, Band], settings: Settings) -> None:
+        self._column = {number: column for column, number in enumerate(bands)}
+        self._bands = list(bands.values())
+        self._settings = settings
+        edges_hz = np.array([band.edges_hz for band in self._bands]).reshape(-1, 2)
+        self._stretches = Stretches(*_bin_ranges(bins, edges_hz), bins.usable)
+        _check_coverage(bins, self._bands, self._stretches.counts)
+        self._envelope = Envelope(bins)
+        shape = bins.shape(np.concatenate([self._stretches.counts, self._envelope.cells.counts]))
+        self.shape = shape[: len(bands)]
+        slack = 10 ** (settings.margin_db / 20)
+        self._floor = NoiseFloor(self._envelope, edges_hz.mean(axis=1), shape, slack)
+        widths_hz = edges_hz[:, 1] - edges_hz[:, 0]
+        self._offset_db = _db(widths_hz) if bins.from_iq else np.zeros(len(bands))
+        self._over_floor_db = _db(threshold_ratio(self.shape, settings.pfa)) + settings.margin_db
+        given = [_first(settings.noise_floor_db, band.noise_floor_db) for band in self._bands]
+        self._given_db = np.array(given, float)
+        self._excess_db = 0.0
+        self._warned: set[str] = set()
+        self._set_thresholds()
+
+    @property
+    def view_floor_db(self) -> float:
+        """The floor of the whole view, per hertz or per bin; NaN while there is none."""
+        return 10 * math.log10(self._floor.view_level)
+
+    def levels(self, power: Power) -> Floats:
+        """Reduce rows of linear bin powers to rows of levels. It changes nothing here.
+
+        A bin that is NaN, infinite or zero is a missing reading.
+        """
+        return np.hstack([self._stretches.means(power), self._envelope.cells.means(power)])
+
+    def observe(self, levels: Floats) -> bool:
+        """Let the floor learn from rows of levels. Return True if it may have changed."""
+        changed = self._floor.observe(levels)
+        if changed:
+            self._set_thresholds()
+        return changed
+
+    def compare_with(self, quietest_db: float) -> None:
+        """Check this view's floor against the quietest of all views.
+
+        A signal that fills the view from the start looks like noise from inside it. Floors do
+        differ between tunings, so a few dB mean nothing, more is doubtful, and much more is taken
+        to be a signal.
+        """
+        excess_db = self.view_floor_db - quietest_db
+        excess_db = excess_db if excess_db > _DOUBTFUL_DB else 0.0
+        if excess_db != self._excess_db:
+            self._excess_db = excess_db
+            self._set_thresholds()
+
+    def judge(self, band: int, levels: Floats) -> Reading:
+        """The verdict on band number `band` in one row of levels."""
+        column = self._column[band]
+        level = levels[column]
+        if not level > 0:
+            return NO_READING
+        offset_db, floor_db, threshold_db, unsure = self._verdict_terms[column]
+        power_db = 10 * math.log10(level) + offset_db
+        if math.isnan(threshold_db):
+            return Reading(None, power_db)
+        shown_floor_db = None if math.isnan(floor_db) else floor_db
+        return Reading(power_db <= threshold_db, power_db, shown_floor_db, threshold_db, unsure)
+
+    def _set_thresholds(self) -> None:
+        estimated = np.isnan(self._given_db)
+        borrowed_db = self._excess_db if self._excess_db > _FILLED_DB else 0.0
+        estimate_db = _db(self._floor.levels) + self._offset_db - borrowed_db
+        floor_db = np.where(estimated, estimate_db, self._given_db)
+        threshold_db = floor_db + self._over_floor_db
+        if self._settings.threshold_db is not None:
+            threshold_db[:], estimated[:] = self._settings.threshold_db, False
+        unsure = estimated & (self._excess_db > 0)
+        if unsure.any():
+            self._warn_of_excess(self._bands[int(np.argmax(unsure))], borrowed_db > 0)
+        terms = (self._offset_db, floor_db, threshold_db, unsure)
+        self._verdict_terms = list(zip(*(term.tolist() for term in terms), strict=True))
+
+    def _warn_of_excess(self, band: Band, filled: bool) -> None:
+        taken_as = "a signal that fills the view" if filled else "noise, but it may be a signal"
+        if taken_as not in self._warned:
+            self._warned.add(taken_as)
+            log.warning(
+                f"Around {band} the level stays {self._excess_db:.0f} dB above that of the "
+                f"quietest tuning. It is taken as {taken_as}; a known floor (`recency calibrate`, "
+                "--noise-floor) settles it."
+            )
+
+
+def _db(ratio: Floats) -> Floats:
+    decibels: Floats = 10 * np.log10(ratio)
+    return decibels
+
+
+def _first(*values: float | None) -> float:
+    return next((value for value in values if value is not None), math.nan)
+
+
+def _bin_ranges(bins: Bins, edges_hz: Floats) -> tuple[Ints, Ints]:
+    """The bins whose centres lie in each band or, where none does, the bins that it touches."""
+    starts, stops = np.searchsorted(bins.center_hz, edges_hz.T)
+    reach_hz = 0.499 * bins.width_hz * np.array([[-1], [1]])
+    touched_starts, touched_stops = np.searchsorted(bins.center_hz, edges_hz.T + reach_hz)
+    empty = starts == stops
+    return np.where(empty, touched_starts, starts), np.where(empty, touched_stops, stops)
+
+
+def _check_coverage(bins: Bins, bands: list[Band], counts: Ints) -> None:
+    usable_hz = bins.center_hz[bins.usable]
+    low_hz, high_hz = usable_hz[0] - bins.width_hz / 2, usable_hz[-1] + bins.width_hz / 2
+    span = f"{hertz(round(low_hz, -2))} to {hertz(round(high_hz, -2))}"
+    coarse, cut = [], []
+    for band, count in zip(bands, counts, strict=True):
+        low, high = band.edges_hz
+        inside = (min(high, high_hz) - max(low, low_hz)) / (high - low)
+        if inside < _LEAST_COVERAGE:
+            raise InputError(
+                f"The band {band} lies {'outside' if inside <= 0 else 'mostly outside'} what can "
+                f"be measured here, {span}. Check --bands."
+            )
+        if count < max(1, _LEAST_COVERAGE * inside * (high - low) // bins.width_hz):
+            raise InputError(
+                f"The band {band} falls on the DC bins, which are left out. Give a longer --dwell "
+                "or a wider band."
+                if bins.from_iq
+                else f"The band {band} falls in a gap of the sweep. Check --bands."
+            )
+        if high - low < 0.99 * bins.width_hz:
+            coarse.append(band)
+        elif inside < 0.95:
+            cut.append(band)
+    if coarse:
+        log.warning(
+            f"Bins are {hertz(round(bins.width_hz))} wide, wider than the band {coarse[0]}"
+            f"{_others(coarse)}, so the verdicts take in its neighbours."
+        )
+    if cut:
+        log.info(f"The band {cut[0]}{_others(cut)} is judged only by the part within {span}.")
+
+
+def _others(bands: list[Band]) -> str:
+    return f" (and {len(bands) - 1} more)" if len(bands) > 1 else ""

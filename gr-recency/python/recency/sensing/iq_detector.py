@@ -1,0 +1,99 @@
+"""The detector for IQ, over all the tunings of a plan."""
+
+import logging
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from recency.sensing.bands import Band, hertz
+from recency.sensing.bins import Floats, Mask
+from recency.sensing.detector import Detector
+from recency.sensing.faults import clipped, dead_share
+from recency.sensing.receiver import View
+from recency.sensing.settings import Settings
+from recency.sensing.source import Dwell, Reading, Samples
+from recency.sensing.spectrum import Periodogram
+
+log = logging.getLogger(__name__)
+
+_MOST_DEAD_SHARE = 0.1
+_CACHED_SAMPLES = 2**17
+
+
+@dataclass(frozen=True)
+class Measured:
+    """Consecutive dwells of one view, a row each.
+
+    Attributes:
+        broken: Too much of the dwell was dead for it to show that a band is idle.
+    """
+
+    view: int
+    levels: Floats
+    broken: Mask
+    clipped: Mask
+
+
+class IqDetector:
+    """Turns dwells into readings: `measure` them, `observe` the result, `judge` any band in it."""
+
+    def __init__(self, bands: Sequence[Band], views: Sequence[View], settings: Settings) -> None:
+        self._views = tuple(views)
+        self._periodograms, self._detectors = [], []
+        for view in views:
+            inside = {number: bands[number] for number in view.bands}
+            widths_hz = [high - low for low, high in (band.edges_hz for band in inside.values())]
+            count = settings.dwell_samples(view.rate_hz)
+            periodogram = Periodogram(view, count, min(widths_hz, default=view.rate_hz))
+            self._periodograms.append(periodogram)
+            self._detectors.append(Detector(periodogram.bins, inside, settings))
+        self._floors_db = np.full(len(views), np.nan)
+        self._quietest_db = math.nan
+        self._warned: set[str] = set()
+
+    def measure(self, view: int, dwells: Samples) -> Measured:
+        """Measure rows of samples. It changes nothing here, so several threads may call it."""
+        step = max(1, _CACHED_SAMPLES // dwells.shape[1])
+        pieces = [dwells[start : start + step] for start in range(0, len(dwells), step)]
+        with np.errstate(all="ignore"):  # Samples that are not finite end as missing readings.
+            periodogram = self._periodograms[view]
+            found = [(periodogram(piece), dead_share(piece), clipped(piece)) for piece in pieces]
+            power, dead, at_rail = (np.concatenate(column) for column in zip(*found, strict=True))
+            live = np.where(dead < 1, 1 - dead, np.nan)
+            levels = self._detectors[view].levels(power) / live[:, None]
+        return Measured(view, levels, dead > _MOST_DEAD_SHARE, at_rail)
+
+    def observe(self, measured: Measured, rows: slice = slice(None)) -> None:
+        """Let the floor learn from some rows, and warn of what is wrong with them."""
+        view, broken = measured.view, measured.broken[rows]
+        if measured.clipped[rows].any():
+            self._warn(view, "clip, so strong signals may spill into other bands. Lower the gain")
+        if broken.any():
+            self._warn(view, "hold stretches of zeros, which give no reading")
+        detector = self._detectors[view]
+        if detector.observe(measured.levels[rows][~broken]) and len(self._views) > 1:
+            self._floors_db[view] = detector.view_floor_db
+            self._quietest_db = float(np.fmin.reduce(self._floors_db))
+
+    def take(self, dwell: Dwell) -> Measured | None:
+        """Measure and observe one dwell. Return None if it has no samples."""
+        if not len(dwell.samples):
+            return None
+        measured = self.measure(dwell.view, dwell.samples[None])
+        self.observe(measured)
+        return measured
+
+    def judge(self, band: int, measured: Measured, row: int = 0) -> Reading:
+        """The verdict on a band of the view that was measured."""
+        detector = self._detectors[measured.view]
+        if len(self._views) > 1:
+            detector.compare_with(self._quietest_db)
+        reading = detector.judge(band, measured.levels[row])
+        return replace(reading, idle=None) if reading.idle and measured.broken[row] else reading
+
+    def _warn(self, view: int, fault: str) -> None:
+        if fault not in self._warned:
+            self._warned.add(fault)
+            log.warning(f"The samples at {hertz(self._views[view].center_hz)} {fault}.")

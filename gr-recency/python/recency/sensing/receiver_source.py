@@ -1,0 +1,72 @@
+"""Readings from a receiver that hops."""
+
+from collections.abc import Sequence
+
+from recency.sensing.iq_detector import IqDetector, Measured
+from recency.sensing.receiver import Receiver
+from recency.sensing.settings import Settings
+from recency.sensing.source import NO_READING, Dwell, Reading, Source
+
+SURVEY_DWELLS = 8
+"""Dwells of each view taken before the first slot, so that the first verdict has a floor."""
+
+
+class ReceiverSource(Source):
+    """Tunes, unless the band is in view already, then takes a dwell and judges it."""
+
+    def __init__(self, receiver: Receiver, settings: Settings) -> None:
+        home = {
+            band: n for n, view in reversed(list(enumerate(receiver.views))) for band in view.bands
+        }
+        super().__init__(receiver.bands, [home[band] for band in range(len(receiver.bands))])
+        self._receiver = receiver
+        rate_hz = receiver.views[0].rate_hz
+        self._count = settings.dwell_samples(rate_hz)
+        self.slot_s = self._count / rate_hz
+        self._detector = IqDetector(receiver.bands, receiver.views, settings)
+        self._surveyed = False
+        self._dwell: Dwell | None = None
+        self._measured: Measured | None = None
+        self._timed_hops = 0
+
+    def advance(self, band: int) -> bool:
+        if not self._surveyed:
+            self._surveyed = True
+            for surveyed in self._receiver.survey(self._count, SURVEY_DWELLS):
+                self._detector.take(surveyed)
+        stay = self._view is not None and band in self.in_view()
+        view = self._view if stay and self._view is not None else self.views[band]
+        try:
+            self._dwell = dwell = self._receiver.dwell(view, self._count)
+        finally:
+            self.overflows = self._receiver.overflows
+        if dwell is None:
+            return False
+        self._look_at(dwell.view)
+        self.time_s = dwell.time_s
+        if dwell.hop_s is not None:
+            self._timed_hops += 1
+            mean_s = self.hop_s or 0.0
+            self.hop_s = mean_s + (dwell.hop_s - mean_s) / self._timed_hops
+        self._measured = self._detector.take(dwell)
+        return True
+
+    def reading(self, band: int) -> Reading:
+        if self._measured is None or band not in self.in_view():
+            return NO_READING
+        return self._detector.judge(band, self._measured)
+
+    def in_view(self) -> Sequence[int]:
+        return () if self._view is None else self._receiver.views[self._view].bands
+
+    def dwell(self) -> Dwell | None:
+        return self._dwell
+
+    def progress(self) -> float | None:
+        return self._receiver.progress()
+
+    def interrupt(self) -> None:
+        self._receiver.interrupt()
+
+    def close(self) -> None:
+        self._receiver.close()

@@ -1,0 +1,74 @@
+"""From dwells of IQ to power spectra."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft
+
+from recency.sensing.bins import Bins
+from recency.sensing.receiver import View
+from recency.sensing.source import Samples
+
+_SEGMENT = 2048
+_BINS_PER_BAND = 128
+_TAPER_BINS = 40
+_LEAST_TAPER = 0.1
+_FLAT_SHARE = 0.75
+_DC_SHARE = 0.0005
+
+
+class Periodogram:
+    """Averages the FFTs of a dwell's segments into power per hertz, full scale being 1.
+
+    The window is Tukey's, and tapers only as much as the narrowest band needs to be shielded from
+    its neighbours. With wide bands nearly every sample then counts in full, as a short pulse needs.
+    """
+
+    def __init__(self, view: View, count: int, narrowest_hz: float) -> None:
+        wanted = max(_SEGMENT, _BINS_PER_BAND * view.rate_hz / narrowest_hz)
+        self._segments = max(1, int(count / wanted))
+        self._length = count // self._segments
+        self._size = fft.next_fast_len(self._length)
+        bins_per_band = narrowest_hz * self._length / view.rate_hz
+        window = _tukey(self._length, min(1.0, max(_LEAST_TAPER, _TAPER_BINS / bins_per_band)))
+        # Each weight twice, for I and Q: real products are much faster than complex ones.
+        self._window = np.repeat(window, 2).astype(np.float32)
+        self._scale = 1 / (view.rate_hz * self._segments * float(np.sum(window**2)))
+
+        bin_hz = view.rate_hz / self._size
+        offset_hz = (np.arange(self._size) - self._size // 2) * bin_hz
+        off_dc = np.abs(offset_hz) > max(1.5 * bin_hz, view.dc_hz, _DC_SHARE * view.rate_hz)
+        usable = off_dc & (np.abs(offset_hz) <= view.usable_hz / 2)
+        correlation = np.abs(fft.fft(window**2, self._size)[1 : min(64, self._size // 2)])
+        self.bins = Bins(
+            center_hz=view.center_hz + offset_hz,
+            width_hz=bin_hz,
+            looks=self._segments,
+            usable=usable,
+            flat=usable & (np.abs(offset_hz) <= _FLAT_SHARE * view.rate_hz / 2),
+            overlap=tuple((correlation / np.sum(window**2)) ** 2),
+            from_iq=True,
+        )
+
+    def __call__(self, dwells: Samples) -> NDArray[np.float32]:
+        """One spectrum, lowest frequency first, for each row of samples."""
+        used = dwells[:, : self._segments * self._length]
+        # DC is taken out before the window, which would spread a strong spike over many bins.
+        segments = (used - used.mean(axis=1, keepdims=True)).reshape(-1, self._length)
+        parts = segments.view(np.float32)
+        parts *= self._window
+        parts = fft.fft(segments, self._size, overwrite_x=True).view(np.float32)
+        parts = parts.reshape(len(dwells), self._segments, -1)
+        squares = np.einsum("dsb,dsb->db", parts, parts)
+        power: NDArray[np.float32] = fft.fftshift(squares[:, ::2] + squares[:, 1::2], axes=1)
+        power *= self._scale
+        return power
+
+
+def _tukey(length: int, taper: float) -> NDArray[np.float64]:
+    """scipy.signal has this window, but takes longer to import than a short replay takes to run."""
+    place = (np.arange(length) + 0.5) / length
+    ramp = np.minimum(2 * np.minimum(place, 1 - place) / taper, 1.0)
+    window: NDArray[np.float64] = np.sin(ramp * math.pi / 2) ** 2
+    return window

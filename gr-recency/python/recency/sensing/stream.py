@@ -1,0 +1,34 @@
+"""What the loop needs of a continuous IQ recording."""
+
+from abc import ABC, abstractmethod
+
+from recency.sensing.source import Samples
+
+
+class SampleStream(ABC):
+    """Consecutive samples at one tuning.
+
+    Attributes:
+        name: What to call it in messages.
+        center_hz: None if nothing states it. Bands are then offsets from the centre.
+        sample_count: None for a pipe.
+    """
+
+    def __init__(
+        self, name: str, rate_hz: float, center_hz: float | None, sample_count: int | None
+    ) -> None:
+        self.name = name
+        self.rate_hz = rate_hz
+        self.center_hz = center_hz
+        self.sample_count = sample_count
+
+    @abstractmethod
+    def read(self, start: int, count: int) -> Samples:
+        """Return `count` samples from number `start`, fewer only at the end, full scale being 1.
+
+        With a `sample_count`, it may be called from several threads and in any order. A pipe is
+        read in order, by one thread.
+        """
+
+    def close(self) -> None:  # noqa: B027
+        """Release the file. It may be called twice."""

@@ -1,0 +1,124 @@
+"""Readings from continuous IQ recordings: one wideband file, or a file for each band."""
+
+from collections import deque
+from collections.abc import Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+
+from recency.errors import InputError
+from recency.sensing.bands import Band
+from recency.sensing.iq_detector import IqDetector, Measured
+from recency.sensing.settings import Settings
+from recency.sensing.source import Dwell, Reading, Samples, Source
+from recency.sensing.stream import SampleStream
+from recency.sensing.stream_plan import default_bands, plan_views
+
+_BATCH_SAMPLES = 2**20
+_BATCH_ROWS = 128
+_OBSERVED_ROWS = 32
+_WORKERS = 2
+
+
+@dataclass(frozen=True)
+class _Batch:
+    """The same consecutive slots of every file."""
+
+    rows: int
+    dwells: Sequence[Samples] = ()
+    measured: Sequence[Measured] = ()
+
+
+class StreamSource(Source):
+    """Cuts recordings into dwells. Slot n is the n-th dwell of every file.
+
+    The spectra do not depend on what the policy chooses, so they are worked out in batches, a
+    little ahead and on other threads. The floor, but never the policy, sees up to a batch ahead.
+    """
+
+    complete = True
+
+    def __init__(
+        self, streams: Sequence[SampleStream], bands: Sequence[Band] | None, settings: Settings
+    ) -> None:
+        bands = bands or default_bands(streams, settings)
+        self._plan = plan_views(streams, bands)
+        home = {band: n for n, view in enumerate(self._plan) for band in view.bands}
+        super().__init__(bands, [home[band] for band in range(len(bands))])
+        self._streams = tuple(streams)
+        self._counts = [settings.dwell_samples(stream.rate_hz) for stream in streams]
+        self._slot_s = self.slot_s = self._counts[0] / streams[0].rate_hz
+        self._total = self._count_slots()
+        self._detector = IqDetector(bands, self._plan, settings)
+        self._batch_rows = max(1, min(_BATCH_ROWS, _BATCH_SAMPLES // sum(self._counts)))
+        self._pool = ThreadPoolExecutor(_WORKERS, "recency-fft")
+        self._ahead: deque[Future[_Batch]] = deque()
+        self._next_slot = 0
+        self._batch = _Batch(0)
+        self._row = -1
+        self._slot = -1
+
+    def _count_slots(self) -> int | None:
+        totals = []
+        for stream, count in zip(self._streams, self._counts, strict=True):
+            if stream.sample_count is None:
+                return None
+            if stream.sample_count < count:
+                raise InputError(
+                    f"{stream.name} holds {stream.sample_count:,} samples, less than one dwell of "
+                    f"{count:,}. Check --rate, or give a shorter --dwell."
+                )
+            totals.append(stream.sample_count // count)
+        return min(totals)
+
+    def advance(self, band: int) -> bool:
+        if self._row + 1 >= self._batch.rows:
+            self._batch, self._row = self._next_batch(), -1
+            if not self._batch.rows:
+                return False
+        self._row += 1
+        self._slot += 1
+        self._observe()
+        self._look_at(self.views[band])
+        self.time_s = self._slot * self._slot_s
+        return True
+
+    def _observe(self) -> None:
+        """Show the floor the whole first batch at once, and later ones a few rows at a time."""
+        rows = self._batch_rows if self._slot < self._batch_rows else _OBSERVED_ROWS
+        if self._row % rows == 0:
+            for measured in self._batch.measured:
+                self._detector.observe(measured, slice(self._row, self._row + rows))
+
+    def _next_batch(self) -> _Batch:
+        if self._total is None:  # Reading ahead on a pipe would hold verdicts back.
+            return self._measure(self._slot + 1)
+        while len(self._ahead) <= _WORKERS and self._next_slot < self._total:
+            self._ahead.append(self._pool.submit(self._measure, self._next_slot))
+            self._next_slot += self._batch_rows
+        return self._ahead.popleft().result() if self._ahead else _Batch(0)
+
+    def _measure(self, first_slot: int) -> _Batch:
+        files = list(zip(self._streams, self._counts, strict=True))
+        reads = [stream.read(first_slot * n, self._batch_rows * n) for stream, n in files]
+        rows = min(len(read) // n for read, n in zip(reads, self._counts, strict=True))
+        if not rows:
+            return _Batch(0)
+        dwells = [r[: rows * n].reshape(rows, n) for r, n in zip(reads, self._counts, strict=True)]
+        return _Batch(rows, dwells, [self._detector.measure(*each) for each in enumerate(dwells)])
+
+    def reading(self, band: int) -> Reading:
+        return self._detector.judge(band, self._batch.measured[self.views[band]], self._row)
+
+    def dwell(self) -> Dwell | None:
+        if self._view is None or not self._batch.rows:
+            return None
+        view, samples = self._plan[self._view], self._batch.dwells[self._view][self._row]
+        return Dwell(samples, self._view, view.center_hz, view.rate_hz, self.time_s)
+
+    def progress(self) -> float | None:
+        return (self._slot + 1) / self._total if self._total else None
+
+    def close(self) -> None:
+        self._pool.shutdown(cancel_futures=True)
+        for stream in self._streams:
+            stream.close()

@@ -1,4 +1,4 @@
-"""Policies: rewards in, the next band's number out. `recency.policies.base` describes their form."""
+"""Policies: rewards in, the next band's number out. The `base` module describes their form."""
 
 from recency.policies.base import Policy
 from recency.policies.options import PolicyOptions

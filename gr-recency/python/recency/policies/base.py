@@ -72,6 +72,7 @@ class Policy:
         self.rule = self.make_rule()
         self.overhears = self.rule.overhear is not None
         self._rng = rng
+        self._choice: int | None = None
         self._gate = Gate(band_count)
         self._measured_hop_cost: float | None = None
         self.reset()
@@ -200,11 +201,11 @@ class Policy:
         state.hop_cost_slots = float(self.options.hop_cost_slots if measured is None else measured)
         numbers: dict[int, int] = {}
         for band, view in zip(bands, self.options.views or range(len(bands)), strict=True):
-            band.open, band.view = True, numbers.setdefault(view, len(numbers))
+            band.open, band.view_number = True, numbers.setdefault(view, len(numbers))
         self.configure(state, bands)
         self._memory: Memory = self._memory_type()(self.rule, state, bands, self._rng)
         self._shut: set[int] = set()
-        self._choice: int | None = None
+        self._choice = None
         self._update_shut()
 
     def _memory_type(self) -> type[Memory]:

@@ -1,11 +1,13 @@
 """Compiles kernels with Numba. Nothing imports this module until compiled code is wanted."""
 
+import contextlib
 import dataclasses
 import hashlib
+import re
 import sys
 import threading
 import types
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -15,6 +17,7 @@ import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
+from recency.errors import InputError
 from recency.policies.memory import Memory
 from recency.policies.rule import KERNELS, Band, Rule, State
 
@@ -26,46 +29,65 @@ _registered: set[Callable[..., Any]] = set()
 _compiled: dict[tuple[object, ...], Any] = {}
 
 
-def compiled(function: _F, rule: Rule | None = None, **calls: Callable[..., Any]) -> _F:
-    """Compile `function`, with the kernels in `calls` standing for the globals of those names.
+def compiled(function: _F, rule: Rule | None = None) -> _F:
+    """Compile a function, or a closure over kernels. Pass the `rule` whose records it takes.
 
-    The machine code is kept on disk, and releases the GIL. Pass the `rule` whose records it takes.
+    The machine code is kept on disk for later runs, and releases the GIL.
     """
-    parts = (function, *calls.values(), *((rule.state, rule.band) if rule else ()))
+    calls = [cell.cell_contents for cell in function.__closure__ or ()]
+    parts = (*calls, *((rule.state, rule.band) if rule else ()))
+    key = (function.__code__, function.__module__, *parts)
     with _lock:
-        if parts not in _compiled:
+        if key not in _compiled:
             for new in KERNELS - _registered:
                 # Inlined, so that code from different cache files shares no symbols.
                 register_jitable(forceinline=True, error_model="numpy")(new)
                 _registered.add(new)
-            _compiled[parts] = _compile(function, calls, _digest(parts))
-        return cast(_F, _compiled[parts])
+            _compiled[key] = _compile(function, _digest(function, parts))
+        return cast(_F, _compiled[key])
 
 
-def _compile(function: Any, calls: dict[str, Any], digest: str | None) -> Any:
-    copy = types.FunctionType(function.__code__, {**function.__globals__, **calls})
+def _compile(function: Any, digest: str | None) -> Any:
+    copy = types.FunctionType(function.__code__, function.__globals__, closure=function.__closure__)
     # Numba names a cache file after the function, and sees no change in the functions it calls.
     copy.__qualname__ = f"{function.__name__}_{digest or id(copy)}"
     jit = numba.njit(nogil=True, error_model="numpy")(copy)
     if digest is not None:
-        try:
+        with contextlib.suppress(RuntimeError):  # Raised when no folder can be written to.
             jit.enable_caching()
-        except RuntimeError:  # No folder can be written to.
-            return jit
     return jit
 
 
-def _digest(parts: Sequence[Any]) -> str | None:
-    """A hash of the parts' names and of all source that they can reach; None if some has no file."""
-    if any("<" in part.__qualname__ for part in parts):
+def _digest(function: Any, parts: Sequence[Any]) -> str | None:
+    """A hash of the names and of all source in reach; None where some of it is in no file."""
+    if any("<" in getattr(part, "__qualname__", "<") for part in parts):
         return None
-    digest = hashlib.sha256(repr([(p.__module__, p.__qualname__) for p in parts]).encode())
-    for name in sorted(_modules_reached(parts)):
+    named = (function, *parts)
+    digest = hashlib.sha256(repr([(p.__module__, p.__qualname__) for p in named]).encode())
+    for name in sorted(_modules_reached(named)):
         path = Path(getattr(sys.modules.get(name), "__file__", None) or "")
         if not path.is_file():
             return None
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
+
+
+@contextlib.contextmanager
+def explaining_failures(policy: str) -> Iterator[None]:
+    """Turn Numba's refusal of a policy's kernels into an error that says what to do."""
+    try:
+        yield
+    except numba.core.errors.NumbaError as error:
+        raise InputError(
+            f"Numba cannot compile policy {policy}. Remove @kernel to run it as plain Python, or "
+            f"mend it: {_cause(str(error))}"
+        ) from error
+
+
+def _cause(message: str) -> str:
+    lines = [line.strip() for line in re.sub(r"\x1b\[[0-9;]*m", "", message).splitlines()]
+    starts = [i for i, line in enumerate(lines) if "Failed in nopython mode" in line]
+    return " ".join(lines[starts[-1] + 1 if starts else 0 :][:2])[:200]
 
 
 def _modules_reached(parts: Sequence[Any]) -> set[str]:
@@ -86,7 +108,7 @@ def _is_part_of_a_rule(value: object) -> bool:
 
 
 @cache
-def _dtype(kind: type[State] | type[Band]) -> np.dtype[np.void]:
+def _dtype(kind: Any) -> np.dtype[np.void]:
     blank, fields = kind(), []
     for field in dataclasses.fields(kind):
         value = np.asarray(getattr(blank, field.name))
@@ -99,7 +121,8 @@ def _dtype(kind: type[State] | type[Band]) -> np.dtype[np.void]:
 
 def pack(items: Sequence[_T]) -> NDArray[np.void]:
     """Turn states, or bands, into an array of records with the same fields."""
-    return np.array([dataclasses.astuple(item) for item in items], _dtype(type(items[0])))
+    kind: Any = type(items[0])
+    return np.array([dataclasses.astuple(item) for item in items], _dtype(kind))
 
 
 def unpack(kind: type[_T], records: NDArray[np.void]) -> list[_T]:

@@ -2,7 +2,7 @@
 
 The i-th exploration epoch senses each band 4^(i-1) times in a row. The j-th exploitation epoch
 senses the band with the best mean 2 * 4^(j-1) times. Exploration comes first. After any epoch the
-policy exploits if each band's exploration slots exceed D ln n. D is ln n unless a constant is given.
+policy exploits if each band's exploration slots exceed D ln n. D is ln n or a given constant.
 """
 
 from collections.abc import Sequence

@@ -42,7 +42,7 @@ class Band:
 
     open: bool = True
     """False while the band must not be chosen. `Policy` sets it and keeps one band open."""
-    view: int = 0
+    view_number: int = 0
     """Bands with the same number, from 0 to K - 1, are seen together."""
     count: int = 0
     """The number of rewards in the mean."""

@@ -1,0 +1,1 @@
+"""Monte Carlo studies of the policies on modelled channels. Start at `study.simulate`."""

@@ -1,3 +1,48 @@
-"""Find a clear channel with one SDR."""
+"""Find a clear channel with one SDR. The public names are those in `__all__`.
+
+>>> import recency
+>>> recency.demo(slots=1000).run().best_band
+5
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from recency.api import demo, replay, sense
+    from recency.errors import InputError, RecencyError, RunError
+    from recency.policies import policy_names
+    from recency.sensing.bands import Band
+    from recency.sensing.results import BandSummary, Slot, Summary
+    from recency.sensing.sensor import Sensor
+    from recency.sensing.settings import Settings
+
+__all__ = [
+    "Band",
+    "BandSummary",
+    "InputError",
+    "RecencyError",
+    "RunError",
+    "Sensor",
+    "Settings",
+    "Slot",
+    "Summary",
+    "demo",
+    "policy_names",
+    "replay",
+    "sense",
+]
+
+_HOMES = ("errors", "policies", "sensing.results", "api")
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that `import recency` costs nothing."""
+    if name in __all__:
+        for home in _HOMES:
+            module = importlib.import_module(f"recency.{home}")
+            if hasattr(module, name):
+                return getattr(module, name)
+    raise AttributeError(f"module 'recency' has no attribute {name!r}")

@@ -27,6 +27,7 @@ class Learner:
     Attributes:
         slots: The slots recorded so far, those of a resumed run included.
         overhears: The policy also learns from the other bands in view.
+        idle_rewards: What an idle slot pays in each band.
     """
 
     def __init__(
@@ -48,7 +49,7 @@ class Learner:
         rng = np.random.default_rng(settings.seed)
         self._policy = make_policy(settings.policy, len(bands), options, rng)
         self.overhears = self._policy.overhears
-        self._idle_rewards = idle_rewards(bands, settings)
+        self.idle_rewards = idle_rewards(bands, settings)
         self._lock = threading.RLock()
         self._excluded: set[int] = set()
         self._tallies = [Tally() for _ in bands]
@@ -73,12 +74,12 @@ class Learner:
         with self._lock:
             for other, seen in others:
                 if seen.idle is not None:
-                    self._policy.overhear(other, self._idle_rewards[other] * seen.idle, seen.idle)
+                    self._policy.overhear(other, self.idle_rewards[other] * seen.idle, seen.idle)
             if reading.idle is None:
                 reward = None
                 self._policy.skip(band)
             else:
-                reward = self._idle_rewards[band] * reading.idle
+                reward = self.idle_rewards[band] * reading.idle
                 self._policy.learn(band, reward, reading.idle)
             self._tallies[band].add(reading, reward)
             self._recent.append((band, reward))
@@ -113,7 +114,7 @@ class Learner:
             self._recent[-1 - age] = band, reward
 
     def report_rate(self, slot: int, rate_bps: float) -> float:
-        """As `report_reward`, for a data rate: it is divided by the largest capacity, and capped."""
+        """Report a data rate. Its reward, which is returned, is its share of the top capacity."""
         if not 0 <= rate_bps < float("inf"):
             raise InputError(f"A data rate is zero or more, not {rate_bps:g}.")
         reward = min(1.0, rate_bps / max(capacities_bps(self.bands, self.settings)))

@@ -1,4 +1,4 @@
-"""The statistics of noise power: its gamma law, and its mean in a record that also holds signals."""
+"""Noise power: its gamma law, and its mean in a record that also holds signals."""
 
 import numpy as np
 from scipy import special

@@ -17,6 +17,7 @@ class Sensor:
 
     Attributes:
         listeners: Called with each slot, in the stepping thread.
+        stopped: The run is over, or has been asked to end.
     """
 
     def __init__(self, source: Source, settings: Settings) -> None:
@@ -25,7 +26,7 @@ class Sensor:
         self.learner = Learner(source.bands, settings, source.views)
         self.listeners: list[Callable[[Slot], None]] = []
         self._steps = 0
-        self._stopped = False
+        self.stopped = False
         self._first_s: float | None = None
         self._last_s = 0.0
         self._hop_s: float | None = None
@@ -33,11 +34,11 @@ class Sensor:
     def step(self) -> Slot | None:
         """Go once round the loop. Return None when the run is over."""
         source, learner = self.source, self.learner
-        if self._stopped or self._steps == self.settings.slots:
+        if self.stopped or self._steps == self.settings.slots:
             return None
         band = learner.choose()
         if not source.advance(band) or self._out_of_time():
-            self._stopped = True
+            self.stopped = True
             return None
         others = source.in_view() if learner.overhears else ()
         overheard = [(other, source.reading(other)) for other in others if other != band]
@@ -74,12 +75,12 @@ class Sensor:
 
     def stop(self) -> None:
         """End the run after the present slot."""
-        self._stopped = True
+        self.stopped = True
         self.source.interrupt()
 
     def close(self) -> None:
         """End the run, and release the radio or the files. The summary remains."""
-        self._stopped = True
+        self.stopped = True
         self.source.close()
 
     def __enter__(self) -> "Sensor":

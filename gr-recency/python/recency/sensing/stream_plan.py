@@ -58,7 +58,7 @@ def plan_views(streams: Sequence[SampleStream], bands: Sequence[Band]) -> tuple[
     for stream, inside in zip(streams, members, strict=True):
         if not inside:
             raise InputError(
-                f"None of the bands is taken from {stream.name}. Add one for it, or leave the file out."
+                f"None of the bands is in {stream.name}. Add one, or leave the file out."
             )
     return tuple(
         View(center_hz, stream.rate_hz, USABLE_SHARE * stream.rate_hz, tuple(inside))
@@ -73,11 +73,14 @@ def _middle_hz(band: Band) -> float:
 def _outside(band: Band, streams: Sequence[SampleStream]) -> str:
     unplaced = [stream.name for stream in streams if stream.center_hz is None]
     if unplaced:
-        return f"Nothing states the centre frequency of {unplaced[0]}, so the band {band} cannot be placed. Give --center."
+        return (
+            f"Nothing states the centre frequency of {unplaced[0]}, so the band {band} cannot be "
+            "placed. Give --center."
+        )
     if len(streams) > 1:
         return f"The band {band} lies in none of the files. Check --bands."
     center_hz, reach_hz = streams[0].center_hz or 0.0, streams[0].rate_hz / 2
     return (
         f"The band {band} lies outside {streams[0].name}, which covers "
-        f"{hertz(center_hz - reach_hz)} to {hertz(center_hz + reach_hz)}. Check --bands and --center."
+        f"{hertz(center_hz - reach_hz)} to {hertz(center_hz + reach_hz)}. Check --bands."
     )

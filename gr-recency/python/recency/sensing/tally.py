@@ -37,6 +37,11 @@ class Tally:
             self.powers += 1
             self.power_db_sum += reading.power_db
 
+    def is_sound(self) -> bool:
+        """Whether `add` could have led to these counts."""
+        counts = (self.idle, self.no_reading, self.powers, self.judged - self.idle)
+        return min(counts) >= 0 and -1e-6 <= self.reward_sum <= self.judged + 1e-6
+
     @property
     def judged(self) -> int:
         """The slots that gave a verdict."""

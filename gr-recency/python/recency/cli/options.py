@@ -102,6 +102,7 @@ POLICY = (
     _option("--hop-cost", "hop_cost_slots", float, "SLOTS", "What a retune costs [measured]."),
     _option("--reward", "reward", click.Choice(REWARDS), None, "What idle pays [capacity]."),
     _option("--snr", "snr_db", float, "DB", "The link's SNR in bands that state none [10]."),
+    click.option("--achieved-rates", is_flag=True, help="Rewards will be reported data rates."),
     _option("--seed", "seed", int, "N", "For whatever is random [0]."),
 )
 DETECTOR = (

@@ -1,11 +1,17 @@
 """The options that say how a sensing run is driven and where its results go."""
 
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 
 import click
 
 from recency.cli.options import FILE, group, json_option
+from recency.sensing.sensor import Sensor
+
+Attachment = Callable[[Sensor], AbstractContextManager[object]]
+"""Something that lives as long as the run and is given its sensor, such as a socket."""
 
 
 @dataclass(frozen=True)
@@ -18,6 +24,10 @@ class RunOptions:
     plot: Path | None = None
     state: Path | None = None
     realtime: bool = False
+
+    def attachments(self) -> list[Attachment]:
+        """What these options add to the run."""
+        return []
 
 
 run_options = group(

@@ -3,7 +3,7 @@
 import json
 import logging
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import AbstractContextManager, ExitStack, closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import click
@@ -12,7 +12,7 @@ from recency.cli.display import Display
 from recency.cli.engines import choose_engine
 from recency.cli.messages import MessageHandler
 from recency.cli.options import band_files
-from recency.cli.run_options import RunOptions
+from recency.cli.run_options import Attachment, RunOptions
 from recency.cli.supervisor import Supervisor
 from recency.outputs import check_outputs
 from recency.recordings.slot_log import SlotLog
@@ -26,8 +26,6 @@ from recency.sensing.source import Source
 
 log = logging.getLogger(__name__)
 
-Attachment = Callable[[Sensor], AbstractContextManager[object]]
-"""Something that lives as long as the run and is given its sensor, such as a socket."""
 
 
 def run_session(
@@ -54,7 +52,7 @@ def run_session(
         sensor = Sensor(source, settings)
         supervisor = Supervisor(sensor, engine)
         history = PathHistory(sensor) if run.plot else None
-        stack, tickers = _attach(sensor, run, attachments)
+        stack, tickers = _attach(sensor, run, [*run.attachments(), *attachments])
         on_failure.pop_all()  # From here on the engine closes the source.
 
     def tick() -> None:

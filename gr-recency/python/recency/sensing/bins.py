@@ -1,6 +1,7 @@
 """A spectrum's frequency axis, and the mean power of stretches of it."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
-Power = NDArray[np.floating]
+Power = NDArray[np.floating[Any]]
 
 
 @dataclass(frozen=True, eq=False)

@@ -37,7 +37,6 @@ class Detector:
     def __init__(self, bins: Bins, bands: Mapping[int, Band], settings: Settings) -> None:
         self._column = {number: column for column, number in enumerate(bands)}
         self._bands = list(bands.values())
-        self._settings = settings
         edges_hz = np.array([band.edges_hz for band in self._bands]).reshape(-1, 2)
         self._stretches = Stretches(*_bin_ranges(bins, edges_hz), bins.usable)
         _check_coverage(bins, self._bands, self._stretches.counts)
@@ -48,11 +47,16 @@ class Detector:
         self._floor = NoiseFloor(self._envelope, edges_hz.mean(axis=1), shape, slack)
         widths_hz = edges_hz[:, 1] - edges_hz[:, 0]
         self._offset_db = _db(widths_hz) if bins.from_iq else np.zeros(len(bands))
+        self._excess_db = 0.0
+        self._warned: set[str] = set()
+        self.configure(settings)
+
+    def configure(self, settings: Settings) -> None:
+        """Take up the settings' `pfa`, `margin_db`, `noise_floor_db` and `threshold_db`."""
         self._over_floor_db = _db(threshold_ratio(self.shape, settings.pfa)) + settings.margin_db
         given = [_first(settings.noise_floor_db, band.noise_floor_db) for band in self._bands]
         self._given_db = np.array(given, float)
-        self._excess_db = 0.0
-        self._warned: set[str] = set()
+        self._given_threshold_db = settings.threshold_db
         self._set_thresholds()
 
     @property
@@ -106,8 +110,8 @@ class Detector:
         estimate_db = _db(self._floor.levels) + self._offset_db - borrowed_db
         floor_db = np.where(estimated, estimate_db, self._given_db)
         threshold_db = floor_db + self._over_floor_db
-        if self._settings.threshold_db is not None:
-            threshold_db[:], estimated[:] = self._settings.threshold_db, False
+        if self._given_threshold_db is not None:
+            threshold_db[:], estimated[:] = self._given_threshold_db, False
         unsure = estimated & (self._excess_db > 0)
         if unsure.any():
             self._warn_of_excess(self._bands[int(np.argmax(unsure))], borrowed_db > 0)

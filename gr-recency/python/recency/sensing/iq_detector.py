@@ -53,6 +53,11 @@ class IqDetector:
         self._quietest_db = math.nan
         self._warned: set[str] = set()
 
+    def configure(self, settings: Settings) -> None:
+        """As `Detector.configure`."""
+        for detector in self._detectors:
+            detector.configure(settings)
+
     def measure(self, view: int, dwells: Samples) -> Measured:
         """Measure rows of samples. It changes nothing here, so several threads may call it."""
         step = max(1, _CACHED_SAMPLES // dwells.shape[1])

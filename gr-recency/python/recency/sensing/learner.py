@@ -3,13 +3,13 @@
 import threading
 from collections import deque
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
 from recency.errors import InputError
-from recency.policies import PolicyOptions, make_policy
+from recency.policies import Policy, PolicyOptions, make_policy
 from recency.sensing.bands import Band
 from recency.sensing.results import BandSummary, Slot, Summary
 from recency.sensing.rewards import capacities_bps, idle_rewards
@@ -46,8 +46,7 @@ class Learner:
             hop_cost_slots=settings.hop_cost_slots or 0.0,
             views=None if views is None else tuple(views),
         )
-        rng = np.random.default_rng(settings.seed)
-        self._policy = make_policy(settings.policy, len(bands), options, rng)
+        self._policy = self._make_policy(options)
         self.overhears = self._policy.overhears
         self.idle_rewards = idle_rewards(bands, settings)
         self._lock = threading.RLock()
@@ -57,6 +56,10 @@ class Learner:
         self._current: int | None = None
         self._resumed_slots = 0
         self.slots = 0
+
+    def _make_policy(self, options: PolicyOptions) -> Policy:
+        rng = np.random.default_rng(self.settings.seed)
+        return make_policy(self.settings.policy, len(self.bands), options, rng)
 
     def choose(self) -> int:
         """The band to sense in the next slot."""
@@ -134,12 +137,17 @@ class Learner:
         with self._lock:
             self._policy.set_hop_cost(slots)
 
+    def set_bonus(self, bonus: float | None) -> None:
+        """Change C, and keep what was learnt. None is the paper's default."""
+        with self._lock:
+            policy = self._make_policy(replace(self._policy.options, bonus=bonus))
+            policy.restore(self._policy.state())
+            self._policy = policy
+
     def reset(self) -> None:
         """Forget what was learnt. Slot numbers go on, and excluded bands stay so."""
         with self._lock:
             self._policy.reset()
-            for band in self._excluded:
-                self._policy.exclude(band)
             self._tallies = [Tally() for _ in self.bands]
             self._recent.clear()
 

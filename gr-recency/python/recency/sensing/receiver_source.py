@@ -62,6 +62,9 @@ class ReceiverSource(Source):
     def dwell(self) -> Dwell | None:
         return self._dwell
 
+    def configure(self, settings: Settings) -> None:
+        self._detector.configure(settings)
+
     def progress(self) -> float | None:
         return self._receiver.progress()
 

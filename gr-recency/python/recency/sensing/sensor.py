@@ -3,7 +3,9 @@
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import Any
 
+from recency.errors import InputError
 from recency.sensing.learner import Learner
 from recency.sensing.results import Slot, Summary
 from recency.sensing.settings import Settings
@@ -22,7 +24,7 @@ class Sensor:
 
     def __init__(self, source: Source, settings: Settings) -> None:
         self.source = source
-        self.settings = settings
+        self.settings = self._configured = settings
         self.learner = Learner(source.bands, settings, source.views)
         self.listeners: list[Callable[[Slot], None]] = []
         self._steps = 0
@@ -36,6 +38,9 @@ class Sensor:
         source, learner = self.source, self.learner
         if self.stopped or self._steps == self.settings.slots:
             return None
+        if self._configured is not self.settings:
+            self._configured = self.settings
+            source.configure(self._configured)
         band = learner.choose()
         if not source.advance(band) or self._out_of_time():
             self.stopped = True
@@ -72,6 +77,13 @@ class Sensor:
         for _ in self:
             pass
         return self.summary()
+
+    def set_detection(self, **changes: Any) -> None:
+        """Change `pfa`, `margin_db`, `noise_floor_db` or `threshold_db` from the next slot on."""
+        fixed = set(changes) - {"pfa", "margin_db", "noise_floor_db", "threshold_db"}
+        if fixed:
+            raise InputError(f"{min(fixed)} cannot change during a run.")
+        self.settings = replace(self.settings, **changes)
 
     def stop(self) -> None:
         """End the run after the present slot."""

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recency.sensing.bands import Band
+from recency.sensing.settings import Settings
 
 Samples = NDArray[np.complex64]
 
@@ -99,6 +100,9 @@ class Source(ABC):
     def progress(self) -> float | None:
         """The share of the source that is behind us, where its length is known."""
         return None
+
+    def configure(self, settings: Settings) -> None:  # noqa: B027
+        """Take up new detector settings, where there is a detector."""
 
     def interrupt(self) -> None:  # noqa: B027
         """Make an `advance` that waits in another thread return False soon."""

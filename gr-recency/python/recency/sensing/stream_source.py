@@ -115,6 +115,9 @@ class StreamSource(Source):
         view, samples = self._plan[self._view], self._batch.dwells[self._view][self._row]
         return Dwell(samples, self._view, view.center_hz, view.rate_hz, self.time_s)
 
+    def configure(self, settings: Settings) -> None:
+        self._detector.configure(settings)
+
     def progress(self) -> float | None:
         return (self._slot + 1) / self._total if self._total else None
 

@@ -10,7 +10,7 @@ from recency.errors import InputError
 from recency.sensing.bands import Band, hertz
 from recency.sensing.bins import Bins, Floats, Ints, Power, Stretches
 from recency.sensing.envelope import Envelope
-from recency.sensing.floor import NoiseFloor
+from recency.sensing.floor import HISTORY_ROWS, NoiseFloor
 from recency.sensing.quiet import threshold_ratio
 from recency.sensing.settings import Settings
 from recency.sensing.source import NO_READING, Reading
@@ -78,6 +78,10 @@ class Detector:
             self._set_thresholds()
         return changed
 
+    def forget(self) -> None:
+        """Drop what the floor has learnt."""
+        self._floor.forget()
+
     def compare_with(self, quietest_db: float) -> None:
         """Check this view's floor against the quietest of all views.
 
@@ -115,18 +119,28 @@ class Detector:
         unsure = estimated & (self._excess_db > 0)
         if unsure.any():
             self._warn_of_excess(self._bands[int(np.argmax(unsure))], borrowed_db > 0)
+        if estimated.any() and self._floor.held_rows >= HISTORY_ROWS:
+            self._warn(
+                "held",
+                f"The level rose at once across the whole view around {self._bands[0]}, and has "
+                "stayed up. It is taken as a signal; if the gain changed, give --noise-floor.",
+            )
         terms = (self._offset_db, floor_db, threshold_db, unsure)
         self._verdict_terms = list(zip(*(term.tolist() for term in terms), strict=True))
 
     def _warn_of_excess(self, band: Band, filled: bool) -> None:
         taken_as = "a signal that fills the view" if filled else "noise, but it may be a signal"
-        if taken_as not in self._warned:
-            self._warned.add(taken_as)
-            log.warning(
-                f"Around {band} the level stays {self._excess_db:.0f} dB above that of the "
-                f"quietest tuning. It is taken as {taken_as}; a known floor (`recency calibrate`, "
-                "--noise-floor) settles it."
-            )
+        self._warn(
+            taken_as,
+            f"Around {band} the level stays {self._excess_db:.0f} dB above that of the quietest "
+            f"tuning. It is taken as {taken_as}; a known floor (`recency calibrate`, "
+            "--noise-floor) settles it.",
+        )
+
+    def _warn(self, kind: str, message: str) -> None:
+        if kind not in self._warned:
+            self._warned.add(kind)
+            log.warning(message)
 
 
 def _db(ratio: Floats) -> Floats:

@@ -26,11 +26,11 @@ class Envelope:
         starts = np.arange(0, count, size)
         stops = np.minimum(starts + size, count)
         self.cells = Stretches(starts, stops, np.ones(count, bool) if bins.from_iq else bins.flat)
-        self._center_hz = (bins.center_hz[starts] + bins.center_hz[stops - 1]) / 2
+        self.center_hz = (bins.center_hz[starts] + bins.center_hz[stops - 1]) / 2
         flat_counts = Stretches(starts, stops, bins.flat).counts
         self.flat = (flat_counts == self.cells.counts) & (flat_counts > 0)
         span_hz = bins.center_hz[-1] - bins.center_hz[0] + bins.width_hz
-        self._rise_db = (self._center_hz - self._center_hz[0]) * (
+        self._rise_db = (self.center_hz - self.center_hz[0]) * (
             _TILT_DB / min(span_hz, _TILT_SPAN_HZ)
         )
         self._has_skirts = bins.from_iq and len(starts) >= 8 * _SHELF_CELLS
@@ -47,7 +47,7 @@ class Envelope:
         from_left = np.minimum.accumulate(lows_db - rise) + rise
         from_right = np.minimum.accumulate((lows_db + rise)[::-1])[::-1] - rise
         curve: Floats = 10 ** (
-            np.interp(at_hz, self._center_hz, np.minimum(from_left, from_right)) / 10
+            np.interp(at_hz, self.center_hz, np.minimum(from_left, from_right)) / 10
         )
         return curve
 

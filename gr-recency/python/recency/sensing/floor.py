@@ -6,7 +6,7 @@ from recency.sensing.bins import Floats
 from recency.sensing.envelope import Envelope
 from recency.sensing.quiet import QuietLevel, ratio_at
 
-_HISTORY_ROWS = 256
+HISTORY_ROWS = 256
 _FOLLOW_ROWS = 16
 _ESTIMATE_ROWS = 64
 _COLOUR = 10 ** (3.0 / 10)
@@ -30,66 +30,75 @@ class NoiseFloor:
     Attributes:
         levels: Each band's floor; NaN while there is none.
         view_level: The floor of the view as a whole, to compare with other views.
-        held: The latest rows stood far above the floor right across the view.
+        held_rows: For how many rows on end the whole view has stood far above the floor.
     """
 
     def __init__(self, envelope: Envelope, center_hz: Floats, shape: Floats, slack: float) -> None:
         self._envelope = envelope
-        self._center_hz = center_hz
+        self._center_hz = np.concatenate([center_hz, envelope.center_hz])
         self._shape = shape
         self._band_count = len(center_hz)
-        self._flat = self._band_count + np.flatnonzero(envelope.flat)
         self._quiet = QuietLevel(shape, slack)
-        self._quiet_flat = QuietLevel(shape[self._flat], slack)
-        self._history = np.empty((0, len(shape)))
+        self._quiet_cells = QuietLevel(shape[self._band_count :], slack)
+        self.forget()
+
+    def forget(self) -> None:
+        """Start again with no history."""
+        self._history = np.empty((0, len(self._shape)))
         self._pending: list[Floats] = []
         self._pending_rows = 0
         self._rows_since_estimate = 0
-        self._cells = np.full(len(self._flat), np.nan)
+        self._noise_cells = np.full(len(self._shape) - self._band_count, np.nan)
         self.levels = np.full(self._band_count, np.nan)
         self.view_level = np.nan
-        self.held = False
+        self.held_rows = 0
 
     def observe(self, rows: Floats) -> bool:
         """Take in rows of levels. Return True if the floor may have changed."""
-        rows = rows[~np.isnan(rows).all(axis=1)]
+        if not len(rows):
+            return False
         self._pending.append(rows)
         self._pending_rows += len(rows)
         known = len(self._history)
-        if not self._pending_rows or self._pending_rows < min(known // 4, _FOLLOW_ROWS):
-            if not self._pending_rows:
-                self._pending.clear()
+        if self._pending_rows < min(known // 4, _FOLLOW_ROWS):
             return False
         fresh = np.concatenate(self._pending)
+        fresh = fresh[~np.isnan(fresh).all(axis=1)]
         self._pending, self._pending_rows = [], 0
-        if known >= _FOLLOW_ROWS // 2 and not self._follow(fresh):
+        if not len(fresh):
+            return False
+        drift = self._drift(fresh) if known >= _FOLLOW_ROWS // 2 else 1.0
+        self.held_rows = self.held_rows + len(fresh) if drift > _JUMP else 0
+        if self.held_rows:
             return True
-        self._history = np.concatenate([self._history, fresh])[-_HISTORY_ROWS:]
+        # A fall this sudden is the end of a signal, or a glitch. The estimate tells which.
+        fell = drift < 1 / _JUMP
+        if not fell and drift != 1:
+            self._move(drift)
+        self._history = np.concatenate([self._history, fresh])[-HISTORY_ROWS:]
         self._rows_since_estimate += len(fresh)
-        if known < _ESTIMATE_ROWS or self._rows_since_estimate >= _ESTIMATE_ROWS:
+        if fell or known < _ESTIMATE_ROWS or self._rows_since_estimate >= _ESTIMATE_ROWS:
             self._estimate()
         return True
 
-    def _follow(self, fresh: Floats) -> bool:
-        """Move with the view's drift. Return False if the fresh rows are signal, not noise."""
-        recent, used = self._quiet_flat(fresh[:, self._flat])
-        ratios = recent / self._cells
+    def _drift(self, fresh: Floats) -> float:
+        """How the cells that hold only noise have moved, as a ratio: 1 if it may be chance."""
+        recent, used = self._quiet_cells(fresh[:, self._band_count :])
+        ratios = recent / self._noise_cells
         known = ~np.isnan(ratios)
         if not known.any():
-            return True
+            return 1.0
+        evidence = (self._shape[self._band_count :] * used)[known]
         # A median of noisy ratios sits a little under their mean.
-        shape = self._shape[self._flat][known] * used[known]
-        drift = float(np.median(ratios[known] / ratio_at(shape, 0.0)))
-        self.held = drift > _JUMP
-        chance = max(_LEAST_DRIFT, 1 + 2 * _SIGMAS / np.sqrt(shape.sum()))
-        # One low row alone may be a glitch, and the floor would be held down after it.
-        trusted = len(fresh) > 1 or drift > 1 / _JUMP
-        if trusted and not self.held and not 1 / chance < drift < chance:
-            self._history *= drift
-            self._cells *= drift
-            self.levels = self.levels * drift
-            self.view_level *= drift
-        return not self.held
+        drift = float(np.median(ratios[known] / ratio_at(evidence, 0.0)))
+        chance = max(_LEAST_DRIFT, 1 + 2 * _SIGMAS / np.sqrt(evidence.sum()))
+        return 1.0 if 1 / chance < drift < chance else drift
+
+    def _move(self, drift: float) -> None:
+        self._history *= drift
+        self._noise_cells *= drift
+        self.levels *= drift
+        self.view_level *= drift
 
     def _estimate(self) -> None:
         self._rows_since_estimate = 0
@@ -97,10 +106,12 @@ class NoiseFloor:
         bands, cells = slice(self._band_count), slice(self._band_count, None)
         # Short records are noisy, so each side of the comparison gets the benefit of the doubt.
         evidence = self._shape * np.maximum(used, 1)
-        highest = quiet[cells] / ratio_at(evidence[cells], -_SIGMAS)
-        lowest = quiet[bands] / ratio_at(evidence[bands], _SIGMAS)
-        envelope = self._envelope.under(highest, self._center_hz)
-        self.levels = np.where(lowest > envelope * _COLOUR, envelope, quiet[bands])
-        self._cells = quiet[self._flat]
-        known = self._cells[~np.isnan(self._cells)]
-        self.view_level = float(np.quantile(known, 0.25)) if len(known) else np.nan
+        highest, lowest = quiet / ratio_at(evidence, -_SIGMAS), quiet / ratio_at(evidence, _SIGMAS)
+        envelope = self._envelope.under(highest[cells], self._center_hz)
+        occupied = lowest > envelope * _COLOUR
+        floors = np.where(occupied, envelope, quiet)
+        self.levels = floors[bands]
+        self._noise_cells = np.where(self._envelope.flat & ~occupied[cells], quiet[cells], np.nan)
+        noise = floors[cells][self._envelope.flat]
+        noise = noise[~np.isnan(noise)]
+        self.view_level = float(np.median(noise)) if len(noise) else np.nan

@@ -51,6 +51,7 @@ class IqDetector:
             self._detectors.append(Detector(periodogram.bins, inside, settings))
         self._floors_db = np.full(len(views), np.nan)
         self._quietest_db = math.nan
+        self._seen_clean: set[int] = set()
         self._warned: set[str] = set()
 
     def configure(self, settings: Settings) -> None:
@@ -77,8 +78,13 @@ class IqDetector:
             self._warn(view, "clip, so strong signals may spill into other bands. Lower the gain")
         if broken.any():
             self._warn(view, "hold stretches of zeros, which give no reading")
-        detector = self._detectors[view]
-        if detector.observe(measured.levels[rows][~broken]) and len(self._views) > 1:
+        # Clipping squeezes the noise down, so such dwells set the floor only for want of others.
+        detector, clean = self._detectors[view], ~broken & ~measured.clipped[rows]
+        if view not in self._seen_clean and clean.any():
+            self._seen_clean.add(view)
+            detector.forget()
+        usable = clean if view in self._seen_clean else ~broken
+        if detector.observe(measured.levels[rows][usable]) and len(self._views) > 1:
             self._floors_db[view] = detector.view_floor_db
             self._quietest_db = float(np.fmin.reduce(self._floors_db))
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from recency.errors import InputError
-from recency.policies import Policy, PolicyOptions, make_policy
+from recency.policies import Policy, PolicyOptions, make_policy, warn_of_unused_options
 from recency.sensing.bands import Band
 from recency.sensing.results import BandSummary, Slot, Summary
 from recency.sensing.rewards import capacities_bps, idle_rewards
@@ -47,6 +47,7 @@ class Learner:
             views=None if views is None else tuple(views),
         )
         self._policy = self._make_policy(options)
+        warn_of_unused_options([settings.policy], options)
         self.overhears = self._policy.overhears
         self.idle_rewards = idle_rewards(bands, settings)
         self._lock = threading.RLock()

@@ -19,7 +19,7 @@ packs the same dataclasses into NumPy records, and compiles the same functions i
 that is too slow as Python sets `compile_live`, and then runs compiled everywhere.
 
 `@kernel` promises that Numba can compile a function. A kernel is defined at the top of a module
-and calls only `math`, `rng` and other kernels. Its dataclasses' fields have defaults, and are
+and makes no arrays; it calls only `math`, `rng` and other kernels. Fields have defaults, and are
 bool, int, float or a list of fixed length of these. Every number is finite, since it is saved
 as JSON. A rule whose functions are not marked may do anything, and is simulated as Python.
 

@@ -24,6 +24,10 @@ from recency.policies.rule import KERNELS, Band, Rule, State
 _F = TypeVar("_F", bound=Callable[..., Any])
 _T = TypeVar("_T", State, Band)
 
+# Without its runtime Numba counts no references to the arrays, which took half of a slot's time.
+# The price is that a kernel cannot make arrays.
+_OPTIONS = {"error_model": "numpy", "_nrt": False}
+
 _lock = threading.Lock()
 _registered: set[Callable[..., Any]] = set()
 _compiled: dict[tuple[object, ...], Any] = {}
@@ -41,7 +45,7 @@ def compiled(function: _F, rule: Rule | None = None) -> _F:
         if key not in _compiled:
             for new in KERNELS - _registered:
                 # Inlined, so that code from different cache files shares no symbols.
-                register_jitable(forceinline=True, error_model="numpy")(new)
+                register_jitable(forceinline=True, **_OPTIONS)(new)
                 _registered.add(new)
             _compiled[key] = _compile(function, _digest(function, parts))
         return cast(_F, _compiled[key])
@@ -51,7 +55,7 @@ def _compile(function: Any, digest: str | None) -> Any:
     copy = types.FunctionType(function.__code__, function.__globals__, closure=function.__closure__)
     # Numba names a cache file after the function, and sees no change in the functions it calls.
     copy.__qualname__ = f"{function.__name__}_{digest or id(copy)}"
-    jit = numba.njit(nogil=True, error_model="numpy")(copy)
+    jit = numba.njit(nogil=True, **_OPTIONS)(copy)
     if digest is not None:
         with contextlib.suppress(RuntimeError):  # Raised when no folder can be written to.
             jit.enable_caching()
@@ -62,7 +66,7 @@ def _digest(function: Any, parts: Sequence[Any]) -> str | None:
     """A hash of the names and of all source in reach; None where some of it is in no file."""
     if any("<" in getattr(part, "__qualname__", "<") for part in parts):
         return None
-    named = (function, *parts)
+    named = (compiled, function, *parts)
     digest = hashlib.sha256(repr([(p.__module__, p.__qualname__) for p in named]).encode())
     for name in sorted(_modules_reached(named)):
         path = Path(getattr(sys.modules.get(name), "__file__", None) or "")

@@ -32,7 +32,7 @@ class Moments:
 
     def standard_error(self) -> Floats:
         """Of the mean; NaN for a single run."""
-        return np.sqrt(self.squares / (self.runs * (self.runs - 1) or math.nan))
+        return np.asarray(np.sqrt(self.squares / (self.runs * (self.runs - 1) or math.nan)))
 
 
 @dataclass(frozen=True)

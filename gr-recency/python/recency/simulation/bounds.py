@@ -1,4 +1,4 @@
-"""What theory says of suboptimal sensings / ln n in the limit. Each is None where it says nothing."""
+"""What theory says of suboptimal sensings / ln n in the limit; None where it says nothing."""
 
 import math
 

@@ -1,6 +1,5 @@
 """The built-in scenarios, and reading one from a file."""
 
-import difflib
 from pathlib import Path
 
 import msgspec
@@ -8,7 +7,8 @@ import numpy as np
 
 from recency.errors import InputError
 from recency.simulation.channels import Bernoulli, Discrete, GilbertElliott, Uniform
-from recency.simulation.scenario import Change, Scenario
+from recency.simulation.scenario import VERSION, Change, Scenario
+from recency.textfiles import load_toml, suggestion
 
 
 def _bernoulli(*p_idle: float) -> tuple[Bernoulli, ...]:
@@ -77,10 +77,6 @@ def load_scenario(name: str | Path) -> Scenario:
         return SCENARIOS[name]
     path = Path(name)
     if path.exists() or path.suffix.lower() == ".toml":
-        from recency.textfiles import load_toml
-
-        scenario = load_toml(path, Scenario)
+        scenario = load_toml(path, Scenario, VERSION)
         return msgspec.structs.replace(scenario, name=scenario.name or path.stem)
-    close = difflib.get_close_matches(str(name).lower(), SCENARIOS, n=1)
-    hint = f"Did you mean {close[0]}?" if close else f"The built-in ones: {', '.join(SCENARIOS)}."
-    raise InputError(f"There is no scenario or file {str(name)!r}. {hint}")
+    raise InputError(f"There is no scenario or file {name!s}. {suggestion(str(name), SCENARIOS)}")

@@ -93,7 +93,7 @@ class Player:
             bands
         )
         self._play = _make_loop(rule.choose, rule.learn, rule.overhear or _ignore)
-        self._memory: tuple[Any, Any]
+        self._memory: tuple[Any, ...]
         if rule.compiles:
             self._play = compiled(self._play, rule)
             self._memory = np.tile(pack([state]), runs), np.tile(pack(bands), (runs, 1))

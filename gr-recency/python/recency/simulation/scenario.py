@@ -47,17 +47,12 @@ class Scenario(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     false_alarm: float = 0.0
     """The probability that an idle band is taken for busy, so that the slot is not used."""
     missed_detection: float = 0.0
-    """The probability that a busy band is taken for idle. The policy believes it, and is not paid."""
+    """The probability that a busy band is taken for idle. The policy believes it, unpaid."""
     name: str = ""
     description: str = ""
     version: int = VERSION
 
     def __post_init__(self) -> None:
-        if self.version > VERSION:
-            raise InputError(
-                f"The scenario has version {self.version}, and this release reads up to {VERSION}. "
-                "Upgrade gr-recency."
-            )
         if not self.bands:
             raise InputError("A scenario needs at least one band.")
         check_shares(false_alarm=self.false_alarm, missed_detection=self.missed_detection)
@@ -67,6 +62,13 @@ class Scenario(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
                     f"A change lists {len(change.bands)} bands and the scenario has "
                     f"{len(self.bands)}. List every band in each change."
                 )
+
+    def with_errors(self, false_alarm: float | None, missed_detection: float | None) -> "Scenario":
+        """The same scenario under another detector. None leaves a probability as it is."""
+        errors = {"false_alarm": false_alarm, "missed_detection": missed_detection}
+        given = {name: value for name, value in errors.items() if value is not None}
+        check_shares(**given)
+        return msgspec.structs.replace(self, **given)
 
     def phases(self, slots: int) -> list[Phase]:
         """The stretches between changes in a run of `slots`, in order."""

@@ -35,14 +35,12 @@ __all__ = [
     "sense",
 ]
 
-_HOMES = ("errors", "policies", "sensing.results", "api")
+_HOMES = ("errors", "sensing.bands", "sensing.results", "policies.registry", "api")
 
 
 def __getattr__(name: str) -> Any:
     """Import on first use, so that `import recency` costs nothing."""
-    if name in __all__:
-        for home in _HOMES:
-            module = importlib.import_module(f"recency.{home}")
-            if hasattr(module, name):
-                return getattr(module, name)
-    raise AttributeError(f"module 'recency' has no attribute {name!r}")
+    if name not in __all__:
+        raise AttributeError(f"module 'recency' has no attribute {name!r}")
+    modules = (importlib.import_module(f"recency.{home}") for home in _HOMES)
+    return next(getattr(module, name) for module in modules if hasattr(module, name))

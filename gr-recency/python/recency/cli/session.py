@@ -27,7 +27,6 @@ from recency.sensing.source import Source
 log = logging.getLogger(__name__)
 
 
-
 def run_session(
     open_source: Callable[[], Source],
     settings: Settings,

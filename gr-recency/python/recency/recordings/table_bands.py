@@ -1,0 +1,82 @@
+"""The bands of a table: from its headings, --columns and --bands."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from recency.errors import InputError
+from recency.sensing.bands import Band, hertz
+from recency.textfiles import suggestion
+from recency.units import parse_hertz, quote
+
+_WITH_UNIT = re.compile(r"(?<![\d.,])\d{1,12}(?:[.,]\d{1,9})?\s?(?:[kmg]hz|hz|[kmg])(?![a-z\d])")
+_BARE = re.compile(r"\d{1,12}(?:[.,]\d{1,9})?(?:e\+?\d\d?)?")
+_LOWEST_BARE_MHZ, _HIGHEST_BARE_MHZ, _LOWEST_BARE_HZ = 300, 10_000, 1e6
+
+
+def plan_table(
+    names: Sequence[str], columns: str | None, bands: Sequence[Band] | None
+) -> tuple[tuple[Band, ...], list[list[int]]]:
+    """Return the bands, and for each the columns that it is read from.
+
+    Where headings give frequencies, each of `bands` takes the columns that lie in it. Otherwise
+    bands and columns pair off in order.
+    """
+    chosen = range(len(names)) if columns is None else _parse_columns(columns, names)
+    centers_hz = {column: _heading_hz(names[column]) for column in chosen}
+    placed = {column: hz for column, hz in centers_hz.items() if hz is not None}
+    if not bands:
+        bands = [Band(centers_hz[n], name=names[n] or f"column {n}") for n in chosen]
+    elif len(placed) == len(chosen) and all(band.width_hz for band in bands):
+        return tuple(bands), [_inside(band, placed) for band in bands]
+    if len(bands) != len(chosen):
+        raise InputError(
+            f"--bands gives {len(bands)} bands for {len(chosen)} columns. Give one for each, "
+            "in order, or choose columns with --columns."
+        )
+    pairs = zip(bands, chosen, strict=True)
+    named = tuple(replace(band, name=band.name or names[n] or None) for band, n in pairs)
+    return named, [[column] for column in chosen]
+
+
+def _heading_hz(name: str) -> float | None:
+    """The frequency in a heading. A small bare number is a channel's, and says nothing."""
+    text = name.lower().replace(",", ".")
+    if with_unit := _WITH_UNIT.findall(text):
+        return parse_hertz(with_unit[0]) if len(with_unit) == 1 else None
+    value = float(text) if _BARE.fullmatch(text) else 0.0
+    if _LOWEST_BARE_MHZ <= value <= _HIGHEST_BARE_MHZ:
+        return parse_hertz(text + "M")
+    return value if value >= _LOWEST_BARE_HZ else None
+
+
+def _inside(band: Band, placed: dict[int, float]) -> list[int]:
+    low_hz, high_hz = band.edges_hz
+    inside = [column for column, center_hz in placed.items() if low_hz <= center_hz < high_hz]
+    if not inside:
+        raise InputError(
+            f"No column lies in the band {band}: they run from {hertz(min(placed.values()))} to "
+            f"{hertz(max(placed.values()))}. Check --bands."
+        )
+    return inside
+
+
+def _parse_columns(text: str, names: Sequence[str]) -> list[int]:
+    """Read "0-3,5". A heading may stand for a number."""
+    by_name = {name.lower(): column for column, name in enumerate(names) if name}
+    chosen: list[int] = []
+    for item in (item.strip() for item in text.split(",")):
+        span = re.fullmatch(r"(\d{1,9})(?:\s*[-:]\s*(\d{1,9}))?", item)
+        if span and int(span[1]) <= int(span[2] or span[1]) < len(names):
+            chosen += range(int(span[1]), int(span[2] or span[1]) + 1)
+        elif item.lower() in by_name:
+            chosen.append(by_name[item.lower()])
+        else:
+            meant = "" if span or not 0 < len(by_name) <= 40 else " " + suggestion(item, names)
+            raise InputError(
+                f"--columns cannot be {quote(item)}: the bands' columns are numbered 0 to "
+                f"{len(names) - 1}, and are chosen as in 0-3,5.{meant}"
+            )
+    if len(set(chosen)) < len(chosen):
+        raise InputError(f"--columns {quote(text)} names a column twice.")
+    return chosen

@@ -1,0 +1,190 @@
+"""A text recording as blocks of whole lines, whatever its compression, encoding and line ends."""
+
+import codecs
+import logging
+import os
+import select
+import threading
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from io import BufferedIOBase
+from itertools import chain
+from typing import BinaryIO, cast
+
+from recency.errors import InputError, RunError
+from recency.textfiles import decode, detect_encoding
+
+log = logging.getLogger(__name__)
+
+GZIP_MAGIC = b"\x1f\x8b\x08"
+MAX_LINE_BYTES = 2**25
+
+_CHUNK_BYTES = 2**20
+_POLL_S = 0.1
+
+
+@dataclass(frozen=True)
+class Block:
+    """Whole lines, in UTF-8 or a legacy code page, each ending in a newline.
+
+    Attributes:
+        first_line: The number of the first, from 1.
+        unended: The file stopped within the last, which may therefore be cut.
+    """
+
+    data: bytes
+    first_line: int
+    unended: bool = False
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """Each line, with its number."""
+        return enumerate(decode(self.data).split("\n")[:-1], self.first_line)
+
+
+class TextStream:
+    """Reads a file or a pipe once, in order. A pipe's lines are passed on as soon as they come.
+
+    Attributes:
+        size: The bytes in a file, compressed or not; None for a pipe.
+    """
+
+    def __init__(self, stream: BinaryIO, name: str) -> None:
+        self.name = name
+        self.size = _size(stream)
+        self._stream = cast(BufferedIOBase, stream)
+        self._position = 0
+        self._interrupted = threading.Event()
+        self._warned: set[str] = set()
+        self._blocks = self._split(_unix_lines(_utf8(self._unpacked(self._chunks()))))
+        self._seen: list[Block] = []
+
+    def peek(self) -> Iterator[Block]:
+        """The blocks from the start, all of which `blocks` will give again."""
+        yield from tuple(self._seen)
+        for block in self._blocks:
+            self._seen.append(block)
+            yield block
+
+    def blocks(self) -> Iterator[Block]:
+        """The blocks from the start, for the last time."""
+        while self._seen:
+            yield self._seen.pop(0)
+        yield from self._blocks
+
+    def progress(self) -> float | None:
+        """The share of a file that has been read."""
+        return min(1.0, self._position / self.size) if self.size else None
+
+    def warn_once(self, kind: str, line: int, message: str) -> None:
+        """Report the first fault of each kind."""
+        if kind not in self._warned:
+            self._warned.add(kind)
+            log.warning(f"{self.name}, line {line}: {message}")
+
+    def interrupt(self) -> None:
+        """Stop waiting for a pipe, as if it had ended."""
+        self._interrupted.set()
+
+    def close(self) -> None:
+        """Close the file or pipe."""
+        self._stream.close()
+
+    def _chunks(self) -> Iterator[bytes]:
+        try:
+            while self._wait() and (chunk := self._stream.read1(_CHUNK_BYTES)):
+                self._position += len(chunk)
+                yield chunk
+        except OSError as error:
+            raise RunError(f"Cannot read {self.name}: {error.strerror}.") from error
+
+    def _wait(self) -> bool:
+        """Wait until a read would not block. Return False if interrupted first."""
+        # The first bytes may lie in Python's buffer, unseen by select. One read empties it.
+        if self.size is not None or not self._position:
+            return True
+        try:
+            while not self._interrupted.is_set():
+                if select.select([self._stream], [], [], _POLL_S)[0]:
+                    return True
+        except (OSError, ValueError):  # No descriptor, or Windows.
+            return True
+        return False
+
+    def _unpacked(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
+        """Unpack gzip's members. Python's own reader refuses stray bytes after the last."""
+        data = _at_least(len(GZIP_MAGIC), chunks)
+        if not data.startswith(GZIP_MAGIC):
+            yield from chain([data], chunks)
+            return
+        while data.startswith(GZIP_MAGIC):
+            unpacker = zlib.decompressobj(wbits=31)
+            while not unpacker.eof:
+                try:
+                    text = unpacker.decompress(data, _CHUNK_BYTES)
+                except zlib.error as error:
+                    raise InputError(f"{self.name} is a damaged gzip file ({error}).") from error
+                yield text
+                data = unpacker.unconsumed_tail
+                if not (text or data or unpacker.eof or (data := next(chunks, b""))):
+                    log.warning(
+                        f"{self.name} is a gzip file cut short. It plays as far as it goes."
+                    )
+                    return
+            data = _at_least(len(GZIP_MAGIC), chain([unpacker.unused_data], chunks))
+        if data.strip(b"\0 \r\n"):
+            log.warning(f"{self.name} has stray bytes after its gzip data, which are left out.")
+
+    def _split(self, chunks: Iterator[bytes]) -> Iterator[Block]:
+        line, held = 1, bytearray()
+        for chunk in chunks:
+            end = chunk.rfind(b"\n") + 1
+            if len(held) + (chunk.find(b"\n") if end else len(chunk)) > MAX_LINE_BYTES:
+                raise InputError(
+                    f"{self.name}, line {line}, is over {MAX_LINE_BYTES >> 20} MB long, which is "
+                    "the limit. Is this a sweep log or a trace?"
+                )
+            if end:
+                yield Block(b"".join([held, memoryview(chunk)[:end]]), line)
+                line += chunk.count(b"\n")
+                held.clear()
+            held += chunk[end:]
+        # A crash can leave zeros at the end of a file, and DOS leaves its end mark.
+        if last := bytes(held).rstrip(b"\0\x1a"):
+            yield Block(last + b"\n", line, unended=True)
+
+
+def _size(stream: BinaryIO) -> int | None:
+    if not stream.seekable():
+        return None
+    start = stream.tell()
+    size = stream.seek(0, os.SEEK_END) - start
+    stream.seek(start)
+    return size
+
+
+def _at_least(count: int, chunks: Iterator[bytes]) -> bytes:
+    head = b""
+    for chunk in chunks:
+        head += chunk
+        if len(head) >= count:
+            break
+    return head
+
+
+def _utf8(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    head = _at_least(4, chunks)
+    encoding = detect_encoding(head[:4096])
+    if encoding.startswith("utf-8"):
+        yield from chain([head.removeprefix(codecs.BOM_UTF8)], chunks)
+    else:
+        for text in codecs.iterdecode(chain([head], chunks), encoding, "replace"):
+            yield text.encode()
+
+
+def _unix_lines(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    after_return = False
+    for chunk in filter(None, chunks):
+        text = chunk.removeprefix(b"\n") if after_return else chunk
+        after_return = chunk.endswith(b"\r")
+        yield text.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in text else text

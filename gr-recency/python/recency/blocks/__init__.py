@@ -1,1 +1,4 @@
-"""GNU Radio blocks. Only this package imports gnuradio or pmt."""
+"""GNU Radio blocks, one a file. Only this package imports gnuradio or pmt.
+
+`flowgraph` is what the command line runs, and `support` holds what the blocks share.
+"""

@@ -7,8 +7,8 @@ from recency.sensing.sensor import Sensor
 
 
 class _QuietSource(RecencySource):
-    def report(self, error: Exception) -> None:
-        """Leave it to the caller: GNU Radio's logger writes to stdout, where the JSON goes."""
+    def _report(self, error: Exception) -> None:
+        """Leave it to the caller, to whom the error is raised."""
 
 
 def run_flowgraph(sensor: Sensor) -> None:
@@ -17,6 +17,6 @@ def run_flowgraph(sensor: Sensor) -> None:
     flowgraph = gr.top_block("recency")
     flowgraph.connect(source, sink)
     flowgraph.run()
-    sensor.close()
+    source.close()
     if source.error:
         raise source.error

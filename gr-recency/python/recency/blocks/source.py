@@ -1,105 +1,114 @@
 """The source block: it owns its radio or recording, and runs the loop in its work thread."""
 
 import time
-from collections.abc import Sequence
 
 import numpy as np
-import pmt
-from gnuradio import gr
 
-from recency.blocks.messages import slot_to_pmt
+from recency.blocks.support.block import WORK_DONE
+from recency.blocks.support.detecting import DetectingBlock
+from recency.blocks.support.learning import PORTS, File, LearningBlock
+from recency.blocks.support.messages import encode, symbol
+from recency.recordings.opening import input_files
 from recency.sensing.results import Slot
 from recency.sensing.sensor import Sensor
-from recency.sensing.source import Dwell, Samples
+from recency.sensing.source import Samples
 
-_WORK_DONE = -1
 _BUFFER_SAMPLES = 2**18
 _TURN_S = 0.02
-_SLOTS = pmt.intern("slots")
-_WAKE = pmt.intern("wake")
-_TAGS = tuple(pmt.intern(key) for key in ("slot", "band", "center_hz", "rx_freq", "rx_rate"))
+_NOTHING: Samples = np.empty(0, np.complex64)
 
 
-class RecencySource(gr.sync_block):
+class RecencySource(LearningBlock, DetectingBlock):
     """Senses one band a slot, and lets the policy pick the next.
 
     The stream carries each dwell's samples, where there is IQ. The first of them is tagged with
-    `slot`, `band`, `center_hz` (the band's), `rx_freq` (the tuning's) and `rx_rate`. Port `slots`
-    carries each slot as a dict.
+    `slot`, `band`, `center_hz` (the band's), `rx_freq` (the tuning's) and `rx_rate`.
 
-    Attributes:
-        sensor: The loop, for `sensor.summary()` and the like.
-        error: What ended the run, if it was not the end of the source.
+    Args:
+        sensor: From `recency.sense`, `recency.replay` or `recency.demo`.
+        realtime: Play a recording or a simulation at its true speed.
+        log: Where to write the slot log.
+        state: Where to keep what is learnt, and resume from.
+        recording: The file that is replayed, so that neither of those overwrites it.
     """
 
-    def __init__(self, sensor: Sensor) -> None:
-        gr.sync_block.__init__(self, "recency_source", in_sig=None, out_sig=[np.complex64])
-        self.sensor = sensor
-        self.error: Exception | None = None
-        self._unsent: Samples = np.empty(0, np.complex64)
-        self._ended = False
+    def __init__(
+        self,
+        sensor: Sensor,
+        *,
+        realtime: bool = False,
+        log: File = None,
+        state: File = None,
+        recording: File = None,
+    ) -> None:
+        super().__init__("recency_source", PORTS, iq_out=True)
+        self._attach(sensor, log, state, input_files([recording]) if recording else ())
+        self._realtime = realtime
+        self._origin_s: float | None = None
+        self._held: Slot | None = None
+        self._unsent = _NOTHING
         self.set_min_output_buffer(0, _BUFFER_SAMPLES)
-        self.message_port_register_out(_SLOTS)
-        self.message_port_register_in(_WAKE)
-        self.set_msg_handler(_WAKE, self.wake)
+        # The stock handler would end the run when any block that sends to `rate` finishes.
+        self._set_handler("system", lambda _: None)
 
-    def wake(self, message: object) -> None:
-        """Do nothing: a message's arrival is what ends the scheduler's nap."""
+    def _resume(self) -> None:
+        self._origin_s = None
 
-    def work(self, input_items: Sequence[Samples], output_items: Sequence[Samples]) -> int:
+    def _work(self, samples: Samples) -> int:
         """Sense until the buffer is full, or the scheduler is due a turn."""
-        out, filled = output_items[0], 0
-        turn_ends_s = time.monotonic() + _TURN_S
-        while filled < len(out):
-            if not len(self._unsent):
-                if self._ended or time.monotonic() > turn_ends_s:
-                    break
-                self._sense(self.nitems_written(0) + filled)
-            part = self._unsent[: len(out) - filled]
-            out[filled : filled + len(part)] = part
+        filled, turn_ends_s = 0, time.monotonic() + _TURN_S
+        while filled < len(samples):
+            if not len(self._unsent) and not self._sense(filled, turn_ends_s):
+                break
+            part = self._unsent[: len(samples) - filled]
+            samples[filled : filled + len(part)] = part
             self._unsent = self._unsent[len(part) :]
             filled += len(part)
         if filled:
             return filled
         if self._ended:
-            return _WORK_DONE
+            return WORK_DONE
         # A source that makes no samples is put to sleep for 250 ms, unless a message waits.
-        self.to_basic_block()._post(_WAKE, pmt.PMT_NIL)
+        self._post_system(done=False)
         return 0
 
-    def _sense(self, offset: int) -> None:
-        # An exception that leaves `work` kills this thread, and the flowgraph then waits for ever.
+    def _sense(self, filled: int, turn_ends_s: float) -> bool:
+        """Put out the next slot. Return False if there is none in this turn."""
+        if self._ended or time.monotonic() > turn_ends_s:
+            return False
         try:
-            slot = self.sensor.step()
+            slot = self._held = self._held or self._step()
             if slot is None:
-                self._ended = True
-                self.sensor.close()
-                return
-            self.message_port_pub(_SLOTS, slot_to_pmt(slot))
-            dwell = self.sensor.source.dwell()
-            if dwell is not None and len(dwell.samples):
-                self._tag(offset, slot, dwell)
-                self._unsent = dwell.samples
-        except Exception as error:
-            self.error, self._ended = error, True
-            self.report(error)
+                self._end()
+            elif self._is_due(slot, turn_ends_s):
+                self._held = None
+                self._publish(slot)
+                self._load_dwell(slot, self.nitems_written(0) + filled)
+        except Exception as error:  # The samples already in the buffer are still to be handed on.
+            self._fail(error)
+        return not (self._ended or self._held)
 
-    def report(self, error: Exception) -> None:
-        """Tell the user why the run ends."""
-        gr.logger(self.alias()).error(str(error))
+    def _is_due(self, slot: Slot, turn_ends_s: float) -> bool:
+        """Wait for the slot's time, but only within this turn: `stop` waits for the turn's end."""
+        if not self._realtime:
+            return True
+        if self._origin_s is None:
+            self._origin_s = time.monotonic() - slot.time_s
+        due_s = self._origin_s + slot.time_s
+        time.sleep(max(0.0, min(due_s, turn_ends_s) - time.monotonic()))
+        return due_s <= turn_ends_s
 
-    def _tag(self, offset: int, slot: Slot, dwell: Dwell) -> None:
-        values = (
-            pmt.from_long(slot.slot),
-            pmt.from_long(slot.band),
-            pmt.from_double(slot.center_hz or 0.0),
-            pmt.from_double(dwell.center_hz),
-            pmt.from_double(dwell.rate_hz),
-        )
-        for key, value in zip(_TAGS, values, strict=True):
-            self.add_item_tag(0, offset, key, value)
-
-    def stop(self) -> bool:
-        """Release the radio or the files."""
-        self.sensor.close()
-        return True
+    def _load_dwell(self, slot: Slot, offset: int) -> None:
+        dwell = self.sensor.source.dwell()
+        if dwell is None or not len(dwell.samples):
+            return
+        self._unsent = dwell.samples
+        tags = {
+            "slot": slot.slot,
+            "band": slot.band,
+            "center_hz": slot.center_hz,
+            "rx_freq": float(dwell.center_hz),
+            "rx_rate": float(dwell.rate_hz),
+        }
+        for key, value in tags.items():
+            self.add_item_tag(0, offset, symbol(key), encode(value))

@@ -1,0 +1,94 @@
+"""The policy alone: readings in, the next band out."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+from recency.api import Bands
+from recency.blocks.support.learning import PORTS, File, LearningBlock
+from recency.blocks.support.messages import Request, Verdict, finite
+from recency.errors import InputError
+from recency.sensing.band_lists import parse_bands
+from recency.sensing.bands import Band
+from recency.sensing.sensor import Sensor
+from recency.sensing.settings import Settings
+from recency.sensing.source import Reading, Source, neighbour_views
+
+
+class RecencyPolicy(LearningBlock):
+    """Names a band on `band`. A message on `reading` about that band ends the slot.
+
+    Readings of other bands are passed over, so a detector may also just report all that it sees.
+
+    Args:
+        bands: As --bands takes them. The detector must number them alike.
+        log: Where to write the slot log.
+        state: Where to keep what is learnt, and resume from.
+        options: The fields of `recency.Settings` that concern the policy.
+    """
+
+    def __init__(
+        self, bands: Bands, *, log: File = None, state: File = None, **options: Any
+    ) -> None:
+        super().__init__("recency_policy", ("band", *PORTS))
+        self._source = _Reported(parse_bands(bands))
+        self._attach(Sensor(self._source, Settings(**options)), log, state)
+        self._asked: int | None = None
+        self._listen("reading", Verdict, self._learn)
+
+    def _resume(self) -> None:
+        self._ask()
+
+    def _learn(self, verdict: Verdict) -> None:
+        self._source.report(verdict)
+        if self._ended or verdict.band != self._asked:
+            return
+        # The choice may have changed since it was sent, if the band has been excluded.
+        if verdict.band == self.sensor.learner.choose():
+            if slot := self._step():
+                self._publish(slot)
+            if self.sensor.stopped or self.sensor.progress() == 1:
+                self._end()
+                return
+        self._ask()
+
+    def _ask(self) -> None:
+        learner = self.sensor.learner
+        self._asked = None if self._ended else learner.choose()
+        request = Request(self._asked, learner.slots + 1, learner.overhears)
+        self._send("band", lambda: asdict(request))
+
+    def _end(self) -> None:
+        super()._end()
+        self._ask()
+
+
+class _Reported(Source):
+    """The latest readings that a detector sent."""
+
+    def __init__(self, bands: Sequence[Band]) -> None:
+        super().__init__(bands, neighbour_views(len(bands), 1))
+        self._began_s = time.monotonic()
+        self._readings: dict[int, Reading] = {}
+        self._reported_s: float | None = None
+
+    def report(self, verdict: Verdict) -> None:
+        readings = {each.band: each.reading() for each in (*(verdict.others or ()), verdict)}
+        for band in readings:
+            if not 0 <= band < len(self.bands):
+                raise InputError(
+                    f"There is no band {band}. Give the detector and the policy the same bands."
+                )
+        self._readings, self._reported_s = readings, finite(verdict.time_s)
+
+    def advance(self, band: int) -> bool:
+        reported_s = self._reported_s
+        self.time_s = time.monotonic() - self._began_s if reported_s is None else reported_s
+        return True
+
+    def reading(self, band: int) -> Reading:
+        return self._readings[band]
+
+    def in_view(self) -> Sequence[int]:
+        return list(self._readings)

@@ -85,7 +85,8 @@ int hackrf_start_rx(void *device, int (*on_transfer)(struct transfer *), void *c
     if (stream.running) return BUSY;
     if (set("start", 0)) return USB_ERROR;
     callback = on_transfer, stream.deliver = deliver, stream.context = context;
-    stream.running = true, start_s = air_now();
+    start_s = air_now();
+    stream.running = true;
     return pthread_create(&thread, NULL, run, NULL);
 }
 

@@ -1,0 +1,114 @@
+"""From the options that name a radio to the profile of one that is really there."""
+
+import logging
+import math
+from dataclasses import dataclass
+
+from msgspec.structs import replace
+
+from recency.errors import InputError
+from recency.radios import soapy
+from recency.radios.gains import parse_gain
+from recency.radios.profiles import Profile, load_profile
+from recency.radios.soapy import Arguments
+
+log = logging.getLogger(__name__)
+
+_USRP_PROFILES = {"b200": "usrp-b200", "usrp2": "usrp-n210", "x300": "usrp-x310"}
+
+
+@dataclass(frozen=True)
+class RadioOptions:
+    """Which radio, and what to change in its profile. Each field is a flag of the same name.
+
+    Attributes:
+        radio: A profile's name or path. None takes the profile that suits the device.
+        device: SoapySDR's arguments. With neither this nor `radio`, the only radio on USB.
+        gain: In dB: one figure, or stages as in "LNA=24,VGA=20".
+    """
+
+    radio: str | None = None
+    device: str | None = None
+    rate_hz: float | None = None
+    gain: str | float | None = None
+    ppm: float | None = None
+    antenna: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.rate_hz is not None and not 1e3 <= self.rate_hz <= 1e10:
+            raise InputError(f"--rate cannot be {self.rate_hz:g} S/s. Write it as 2.4M.")
+        if self.ppm is not None and not math.fabs(self.ppm) <= 1000:
+            raise InputError(f"--ppm must be from -1000 to 1000, not {self.ppm:g}.")
+        if self.gain is not None:
+            parse_gain(self.gain)
+
+
+def choose_profile(options: RadioOptions) -> Profile:
+    """Find the radio, and lay the options over its profile. Its `device` then names one unit."""
+    profile = load_profile(options.radio) if options.radio else None
+    arguments = _arguments(options, profile)
+    found = soapy.find(arguments) if arguments else [_only_radio()]
+    if len(found) > 1:
+        log.info(f"{len(found)} radios match; taking the first. Choose with --device serial=...")
+    if found:
+        # Its serial is kept, so that a radio that is opened again is the same one.
+        arguments = identity(found[0]) | arguments
+    elif arguments["driver"] not in soapy.installed_drivers():
+        raise soapy.not_found(arguments)
+    if profile is None:
+        name = profile_for(found[0] if found else arguments)
+        log.info(f"Using the profile {name} for {soapy.format_arguments(arguments)}.")
+        profile = load_profile(name)
+    gain = None if profile.gain is None else parse_gain(profile.gain)
+    if options.gain is not None:
+        asked = parse_gain(options.gain)
+        gain = gain | asked if isinstance(gain, dict) and isinstance(asked, dict) else asked
+    return replace(
+        profile,
+        device=soapy.format_arguments(arguments),
+        rate_hz=options.rate_hz or profile.rate_hz,
+        gain=gain,
+        ppm=profile.ppm if options.ppm is None else options.ppm,
+        antenna=options.antenna or profile.antenna,
+    )
+
+
+def profile_for(found: Arguments) -> str:
+    """The name of the shipped profile that suits a radio."""
+    driver = found["driver"]
+    if driver == "uhd":
+        return _USRP_PROFILES.get(found.get("type", ""), "generic")
+    return driver if driver in ("hackrf", "rtlsdr") else "generic"
+
+
+def identity(found: Arguments) -> Arguments:
+    """The arguments that pick out one radio among those that a search found."""
+    return {key: found[key] for key in ("driver", "type", "addr", "serial") if found.get(key)}
+
+
+def _arguments(options: RadioOptions, profile: Profile | None) -> Arguments:
+    """Empty when nothing was said of the radio."""
+    own = soapy.parse_arguments(profile.device if profile else "")
+    given = soapy.parse_arguments(options.device or "")
+    arguments = own | given
+    if own.get("driver") not in (None, arguments.get("driver")):
+        raise InputError(
+            f"The profile {options.radio} is for driver={own['driver']}, but --device says "
+            f"driver={given['driver']}. Leave one of them out."
+        )
+    if (arguments or profile) and not arguments.get("driver"):
+        raise InputError(
+            "The driver is not named, and a search by all of them would go out to the network. "
+            "Give --device driver=NAME; `recency devices` lists what is plugged in."
+        )
+    return arguments
+
+
+def _only_radio() -> Arguments:
+    found = soapy.find_on_usb()
+    if len(found) != 1:
+        raise InputError(
+            f"{len(found) or 'No'} radios are plugged in, so name one: --radio hackrf, or --device "
+            "driver=NAME. `recency devices` lists them, and `recency demo` needs none."
+        )
+    return found[0]

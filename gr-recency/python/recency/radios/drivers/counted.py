@@ -1,0 +1,72 @@
+"""The rule for radios without timestamps, and with wide margins for any unknown driver."""
+
+import time
+
+from recency.radios import soapy
+from recency.radios.drivers.base import READ_TIMEOUT_S, Radio, Transfer
+from recency.radios.drivers.sample_clock import SampleClock
+
+
+class CountedRadio(Radio):
+    """Dates its samples by counting them from the start of the stream."""
+
+    tolerated_slack_s = 0.002
+
+    def _prepare(self) -> None:
+        self._clock = SampleClock(self.rate_hz, self._ppm)
+        self._follows = False
+
+    def tune(self, center_hz: float) -> bool:
+        with soapy.checked("tune"):
+            self._tune(center_hz)
+        if self._stream is None or self._clock.looser_than(self.tolerated_slack_s):
+            self._restart()
+        self.fresh_s = time.monotonic() + self._settle_s()
+        return True
+
+    def read(self) -> Transfer | None:
+        empty_s: float | None = time.monotonic()
+        count = self._read_stream(0).ret
+        if count in (0, soapy.TIMEOUT):
+            count = self._read_stream(READ_TIMEOUT_S).ret
+        else:
+            empty_s = None
+        if count < soapy.TIMEOUT:  # An unknown number of samples was lost, and the count with them.
+            self._restart()
+        if count <= 0:
+            return None
+        earliest_s, due_s = self._clock.count(count, time.monotonic(), empty_s)
+        sound = self._is_sound(awaited=empty_s is not None)
+        follows, self._follows = self._follows, sound
+        return Transfer(self._parts[:count], earliest_s, due_s, follows) if sound else None
+
+    def _tune(self, center_hz: float) -> None:
+        # Left to itself, SoapySDR writes what the other stages could not tune into CORR, as ppm.
+        self._set_frequency(center_hz, {"CORR": "IGNORE"})
+
+    def _settle_s(self) -> float:
+        return self.profile.settle_s
+
+    def _is_sound(self, awaited: bool) -> bool:
+        """Whether the transfer just read is the one that its place in the stream says."""
+        return True
+
+    def _restart(self) -> None:
+        with soapy.checked("start streaming"):
+            self._stop()
+            self._start()
+        self._follows = False
+        self.fresh_s = time.monotonic() + self._settle_s()
+
+    def _activate(self) -> None:
+        self._clock.start(time.monotonic(), len(self._parts))
+        super()._activate()
+
+
+class UnknownRadio(CountedRadio):
+    """Allows for a tune that returns before it is done, and for samples older than the start."""
+
+    tolerated_slack_s = 0.05
+
+    def _settle_s(self) -> float:
+        return self.profile.settle_s + 2 * len(self._parts) / self.rate_hz

@@ -1,0 +1,103 @@
+"""Opens a live radio for a list of bands."""
+
+import logging
+import threading
+from collections.abc import Sequence
+from dataclasses import replace
+
+from recency.errors import InputError
+from recency.radios import soapy
+from recency.radios.choosing import RadioOptions, choose_profile
+from recency.radios.connection import Connection
+from recency.radios.drivers.base import Radio
+from recency.radios.live import LiveReceiver
+from recency.radios.profiles import Calibration, Floor
+from recency.sensing.bands import Band, hertz
+from recency.sensing.receiver import Receiver
+from recency.sensing.settings import Settings
+from recency.sensing.tuning import Tuner, plan_views, reference_views
+
+__all__ = ["RadioOptions", "open_radio"]
+
+log = logging.getLogger(__name__)
+
+_DC_BINS = 2
+_DC_SHARE = 0.001
+
+
+def open_radio(bands: Sequence[Band], options: RadioOptions, settings: Settings) -> Receiver:
+    """Open the radio, check the bands against it and plan its tunings.
+
+    It starts to stream at the first dwell. `ReceiverSource(receiver, settings)` judges the dwells.
+    """
+    if not bands:
+        raise InputError("A live radio needs bands, such as 433.92M/200k.")
+    stop = threading.Event()
+    connection = Connection(choose_profile(options), stop)
+    try:
+        tuner = tuner_of(connection.radio, settings)
+        floor_is_set = settings.noise_floor_db is not None or settings.threshold_db is not None
+        floors = {} if floor_is_set else _calibrated_floors(bands, connection.radio)
+        bands = [
+            replace(band, noise_floor_db=floors[number].floor_db) if number in floors else band
+            for number, band in enumerate(bands)
+        ]
+        views = plan_views(bands, tuner, {n: floor.tuned_hz for n, floor in floors.items()})
+        if not floor_is_set and any(band.noise_floor_db is None for band in bands):
+            views += reference_views(views, tuner)
+    except BaseException:
+        connection.close()
+        raise
+    return LiveReceiver(bands, views, connection, stop)
+
+
+def tuner_of(radio: Radio, settings: Settings) -> Tuner:
+    """What the plan needs. DC is at least as wide as the bins that the detector leaves out."""
+    bin_hz = radio.rate_hz / settings.dwell_samples(radio.rate_hz)
+    dc_hz = max(radio.profile.dc_hz, _DC_BINS * bin_hz, _DC_SHARE * radio.rate_hz)
+    return Tuner(radio.rate_hz, radio.usable_hz, min(dc_hz, radio.usable_hz / 20), radio.ranges_hz)
+
+
+def conditions_of(radio: Radio) -> Calibration:
+    """The settings that a floor depends on, as a calibration with no floors yet."""
+    serial = soapy.parse_arguments(radio.profile.device).get("serial", "")
+    return Calibration(radio.rate_hz, radio.gain, radio.antenna, serial)
+
+
+def differences(measured: Calibration, now: Calibration) -> list[str]:
+    """Why a calibration does not hold now; empty if it does."""
+    pairs = {
+        "rate": (hertz(round(measured.rate_hz)), hertz(round(now.rate_hz))),
+        "gain": (measured.gain, now.gain),
+        "antenna": (measured.antenna or now.antenna, now.antenna),
+        "serial": (measured.serial or now.serial, now.serial),
+    }
+    return [f"{name} {then}, not {since}" for name, (then, since) in pairs.items() if then != since]
+
+
+def _calibrated_floors(bands: Sequence[Band], radio: Radio) -> dict[int, Floor]:
+    """The profile's floors that hold for this run, by the bands' numbers."""
+    calibration = radio.profile.calibration
+    if calibration is None or not calibration.floors:
+        return {}
+    if changed := differences(calibration, conditions_of(radio)):
+        log.warning(
+            f"The profile's floors were measured with {' and '.join(changed)}, so they are "
+            "estimated instead. Run `recency calibrate` with these settings."
+        )
+        return {}
+    known = {band_key(floor.center_hz, floor.width_hz): floor for floor in calibration.floors}
+    wanted = {
+        number: known.get(band_key(band.center_hz, band.width_hz))
+        for number, band in enumerate(bands)
+        if band.noise_floor_db is None
+    }
+    if missing := [number for number, floor in wanted.items() if floor is None]:
+        others = f" (and {len(missing) - 1} more)" if len(missing) > 1 else ""
+        log.info(f"The profile has no floor for {bands[missing[0]]}{others}, so it is estimated.")
+    return {number: floor for number, floor in wanted.items() if floor}
+
+
+def band_key(center_hz: float | None, width_hz: float | None) -> tuple[int, int]:
+    """What makes two bands the same, for a calibration."""
+    return round(center_hz or 0), round(width_hz or 0)

@@ -1,0 +1,115 @@
+"""Radio profiles: the TOML files in hw_configs/, and users' own."""
+
+import math
+from pathlib import Path
+
+from msgspec import Struct
+
+from recency.errors import InputError
+from recency.resources import data_dir
+from recency.textfiles import load_toml, suggestion
+from recency.units import quote
+
+PROFILE_VERSION = 1
+
+_OTHER_NAMES = {
+    "hackrf-one": "hackrf",
+    "rtl-sdr": "rtlsdr",
+    "rtl": "rtlsdr",
+    "usrp-b210": "usrp-b200",
+    "b200": "usrp-b200",
+    "b210": "usrp-b200",
+    "n210": "usrp-n210",
+    "x310": "usrp-x310",
+}
+
+
+class Floor(Struct, frozen=True):
+    """A band's noise in dBFS over its width, as measured with the radio tuned to `tuned_hz`."""
+
+    center_hz: float
+    width_hz: float
+    tuned_hz: float
+    floor_db: float
+
+    def __post_init__(self) -> None:
+        _check("floor_db", self.floor_db, -300, 300)
+
+
+class Calibration(Struct, frozen=True):
+    """Measured floors, and the settings that they hold for."""
+
+    rate_hz: float
+    gain: str
+    antenna: str = ""
+    serial: str = ""
+    floors: tuple[Floor, ...] = ()
+
+
+class Profile(Struct, frozen=True):
+    """How to drive one kind of radio. docs/radios.md describes the keys."""
+
+    rate_hz: float
+    version: int = PROFILE_VERSION
+    description: str = ""
+    device: str = ""
+    range_hz: tuple[float, float] | None = None
+    usable_share: float = 0.7
+    dc_hz: float = 50e3
+    gain: float | str | dict[str, float] | None = None
+    antenna: str | None = None
+    ppm: float = 0.0
+    lo_offset_share: float = 0.0
+    settle_s: float = 0.05
+    blind_tune_s: float = 0.2
+    blind_queue_samples: int = 2_000_000
+    settings: dict[str, str | bool | int | float] = {}
+    stream: dict[str, str | bool | int | float] = {}
+    calibration: Calibration | None = None
+
+    def __post_init__(self) -> None:
+        _check("rate_hz", self.rate_hz, 1e3, 1e10)
+        _check("usable_share", self.usable_share, 0.5, 1)
+        _check("dc_hz", self.dc_hz, 0, 1e7)
+        _check("ppm", self.ppm, -1000, 1000)
+        _check("lo_offset_share", self.lo_offset_share, 0, 2)
+        _check("settle_s", self.settle_s, 0, 5)
+        _check("blind_tune_s", self.blind_tune_s, 0, 5)
+        _check("blind_queue_samples", self.blind_queue_samples, 0, 1e9)
+        if self.range_hz and not 0 <= self.range_hz[0] < self.range_hz[1] < math.inf:
+            raise InputError("range_hz must be [lowest, highest]")
+
+    def blind_discard_s(self, rate_hz: float | None = None) -> float:
+        """How much to drop after a tune command, behind a source block whose queue is hidden."""
+        queue_s = self.blind_queue_samples / (rate_hz or self.rate_hz)
+        return queue_s + self.blind_tune_s + self.settle_s
+
+
+def _check(key: str, value: float, low: float, high: float) -> None:
+    if not low <= value <= high:
+        raise InputError(f"{key} must be from {low:g} to {high:g}, not {value:g}")
+
+
+def profile_names() -> list[str]:
+    """The profiles that ship with the package."""
+    return sorted(path.stem for path in data_dir("hw_configs").glob("*.toml"))
+
+
+def profile_path(name_or_path: str | Path) -> Path:
+    """The file behind a shipped profile's name, or a path."""
+    name = str(name_or_path).strip().lower().replace("_", "-").replace(" ", "-")
+    name = _OTHER_NAMES.get(name, name)
+    if name in profile_names():
+        return data_dir("hw_configs") / f"{name}.toml"
+    path = Path(name_or_path).expanduser()
+    if path.suffix or len(path.parts) > 1 or path.is_file():
+        return path
+    raise InputError(
+        f"{quote(str(name_or_path))} is neither a radio profile nor a file. "
+        + suggestion(name, profile_names())
+    )
+
+
+def load_profile(name_or_path: str | Path) -> Profile:
+    """Read a shipped profile by its name, or any by its path."""
+    return load_toml(profile_path(name_or_path), Profile, PROFILE_VERSION)

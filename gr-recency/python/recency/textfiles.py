@@ -2,9 +2,11 @@
 
 import codecs
 import difflib
+import logging
 import re
 import sys
-from collections.abc import Iterable
+import unicodedata
+from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -19,6 +21,8 @@ if sys.version_info >= (3, 11):
 else:
     import tomli as tomllib
 
+log = logging.getLogger(__name__)
+
 MAX_FILE_BYTES = 2**22
 MAX_NESTING = 32
 
@@ -32,6 +36,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_FENCE = re.compile(r"^```.*", re.MULTILINE)
+_COMMENT = re.compile(r"\s*(#(?!N/?[AV]\b|[A-Z/0]+[!?])|//|%|```|sep=)")
 _TYPE_WORDS = {
     "int": "a whole number",
     "float": "a number",
@@ -74,22 +80,40 @@ def read_text(path: str | Path) -> str:
             f"{path} is over {MAX_FILE_BYTES >> 20} MB, too large for a file of settings. "
             "Is it a recording?"
         )
-    text = decode(data, detect_encoding(data[:4096])).rstrip("\x1a\0")
+    encoding = detect_encoding(data[:4096])
+    text = decode(data, encoding).rstrip("\x1a\0")
     if "\0" in text:
         raise InputError(f"{path} is not a text file. From a spreadsheet, save it as CSV.")
-    return re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", ""))
+    if encoding == "utf-8" and not data.startswith(text.encode()):
+        log.warning(f"{path} is not UTF-8, and is read as Windows-1252. Names may look wrong.")
+    text = unicodedata.normalize("NFC", text).replace("\ufeff", "").replace("\xa0", " ")
+    return _FENCE.sub("", re.sub(r"\r{0,2}\n|\r", "\n", text))
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """A sentence that names what was probably meant, or else all that could have been."""
+def is_comment(line: str) -> bool:
+    """Whether a line of CSV is marked as something other than data, which #N/A and #REF! are not."""
+    return bool(_COMMENT.match(line))
+
+
+def is_total(cell: str) -> bool:
+    """Whether a cell labels one of the rows that a spreadsheet's user adds under the data."""
+    return cell.strip(" :").lower() in ("total", "totals", "sum", "mean", "average")
+
+
+def closest(word: str, known: Iterable[str]) -> str | None:
+    """The known word that was probably meant, if there is one."""
     names = {name.lower(): name for name in known}
     word = word.lower()[:100]
     close = difflib.get_close_matches(word, names, n=1) or [
         name for name in names if len(word) > 2 and name.startswith(word)
     ]
-    return (
-        f"Did you mean {names[close[0]]}?" if close else f"Known are: {', '.join(names.values())}."
-    )
+    return names[close[0]] if close else None
+
+
+def suggestion(word: str, known: Collection[str]) -> str:
+    """A sentence that names what was probably meant, or else all that could have been."""
+    meant = closest(word, known)
+    return f"Did you mean {meant}?" if meant else f"Known are: {', '.join(known)}."
 
 
 def check_version(path: str | Path, version: object, newest: int) -> None:

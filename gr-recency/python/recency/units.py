@@ -14,6 +14,7 @@ _HERTZ = re.compile(
 )
 _TIME_PART = re.compile(_NUMBER + r"(?P<unit>[a-z]*)", re.ASCII)
 _CLOCK = re.compile(r"(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)", re.ASCII)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 _DIGIT_GAP = re.compile(r"(?<=\d)[ _'](?=\d{3}(?!\d))")
 _PREFIXES = {None: 1, "k": 10**3, "m": 10**6, "g": 10**9}
 _SECONDS = {
@@ -44,6 +45,8 @@ def parse_hertz(text: str) -> float:
             f"{quote(text)} is not a frequency. Write it as 433.92M, 200 kHz or 433920000."
         )
     number = match["number"] + (f".{match['fraction']}" if match["fraction"] else "")
+    if not match["prefix"] and _GROUPED.fullmatch(number):  # Nobody gives thousandths of a hertz.
+        number = number.replace(",", "")
     return _finite(_decimal(number, text) * _PREFIXES[match["prefix"]], text)
 
 
@@ -86,7 +89,7 @@ def _tidy(text: str) -> str:
 
 def _decimal(number: str, text: str) -> Decimal:
     """A comma may group thousands or mark decimals, as long as it can only be one of the two."""
-    grouped = re.fullmatch(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", number)
+    grouped = _GROUPED.fullmatch(number)
     marked = re.fullmatch(r"[+-]?\d+,\d+(e.*)?", number)
     if "," in number and bool(grouped) == bool(marked):
         raise InputError(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from recency.errors import InputError
 from recency.recordings.sweep_rows import Rows
+from recency.recordings.text_cells import number
 from recency.recordings.text_stream import TextStream
 from recency.sensing.bands import hertz
 from recency.sensing.bins import Floats
@@ -44,16 +45,15 @@ class Hop:
     @property
     def tool(self) -> str:
         """The program whose layout the row has."""
-        if self.count > self.implied:
-            return RTL_POWER
-        quarter = abs(self.samples - 4 * self.count) <= 4
-        is_hackrf = quarter and self.high_hz - self.low_hz == _HACKRF_ROW_HZ
-        return HACKRF_SWEEP if is_hackrf else SOAPY_POWER
+        quarter = abs(self.samples - 4 * self.implied) <= 4
+        if quarter and self.high_hz - self.low_hz == _HACKRF_ROW_HZ:
+            return HACKRF_SWEEP
+        return RTL_POWER if self.count > self.implied else SOAPY_POWER
 
     @property
     def bins(self) -> int:
         """The levels that are bins. rtl_power writes its last one twice."""
-        return self.count - (self.tool == RTL_POWER)
+        return self.count - 1 if self.tool == RTL_POWER else min(self.count, self.implied)
 
     @property
     def first_hz(self) -> float:
@@ -62,11 +62,11 @@ class Hop:
         rtl_power and soapy_power give it as hz_low, though a crop can leave rtl_power one bin more
         than its edges say. For hackrf_sweep, and for a hop of one bin, hz_low is an edge.
         """
-        middle_hz = (self.low_hz + self.high_hz) / 2
         if self.tool == HACKRF_SWEEP or self.bins == 1:
-            return middle_hz - (self.bins - 1) / 2 * self.step_hz
+            return self.low_hz + self.step_hz / 2
+        extra = max(0, self.bins - self.implied)
         # The nudge keeps a bin that sits on a band's low edge inside that band, despite rounding.
-        return middle_hz - (self.bins / 2 - 0.02) * self.step_hz
+        return self.low_hz + (0.02 - extra / 2) * self.step_hz
 
     @property
     def looks(self) -> float:
@@ -90,13 +90,27 @@ def survey(text: TextStream, batches: Iterable[Rows]) -> list[Hop]:
     """
     hops: dict[float, Hop] = {}
     rows_seen = bins = 0
+    first_stamp: list[str] = []
+    last_stamp: list[str] = []
     for rows in batches:
         for row, head in enumerate(rows.heads().tolist()):
             low_hz = head[0]
             if low_hz not in hops and (hop := _hop(rows, row, head, hops)):
+                if (
+                    len(hops) == 1
+                    and rows_seen > 2
+                    and rows.stamp(row) == first_stamp != last_stamp
+                ):
+                    raise InputError(
+                        f"The rows of {text.name} are sorted by frequency. Sort them by date and "
+                        "time, so that those of each sweep are together."
+                    )
                 hops[low_hz] = hop
                 bins = max(bins, hop.count)
                 _check_size(text.name, len(hops), bins)
+            if len(hops) == 1:
+                last_stamp = rows.stamp(row)
+                first_stamp = first_stamp or last_stamp
             rows_seen += 1
             if text.size is None and rows_seen > len(hops):
                 return _checked(text.name, hops)
@@ -114,7 +128,7 @@ def _hop(rows: Rows, row: int, head: list[float], known: dict[float, Hop]) -> Ho
     if first and abs(step_hz - first.step_hz) > 0.01 * first.step_hz:
         return None
     written = rows.cells(row)[-rows.counts[row] :]
-    while written and not written[-1].strip():
+    while written and (not written[-1].strip() or number(written[-1]) is None):
         written.pop()
     hop = Hop(low_hz, high_hz, step_hz, samples, len(written), rows.levels_db(row).copy())
     if rows.block.unended and hop.count < hop.implied:

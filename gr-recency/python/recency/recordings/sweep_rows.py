@@ -10,14 +10,13 @@ from recency.recordings import sweep_scanner
 from recency.recordings.text_cells import (
     DELIMITERS,
     ends_in_mid_level,
-    is_comment,
     number,
     numbers,
     split,
 )
 from recency.recordings.text_stream import Block, TextStream
 from recency.sensing.bins import Floats, Ints
-from recency.textfiles import decode
+from recency.textfiles import decode, is_comment
 from recency.units import quote
 
 HEAD_CELLS = 4
@@ -127,10 +126,8 @@ def parse_block(text: TextStream, block: Block, dialect: Dialect, compiled: bool
     else:
         edges[1:] = np.flatnonzero(data == ord("\n")) + 1
     starts = np.cumsum(np.maximum(counts, 0)) - counts
-    preamble = max(0, dialect.first_line - block.first_line)
-    counts[:preamble] = 0
     more: list[float] = []
-    for line in (preamble + np.flatnonzero(counts[preamble:] <= HEAD_CELLS)).tolist():
+    for line in np.flatnonzero(counts <= HEAD_CELLS).tolist():
         line_text = decode(block.data[edges[line] : edges[line + 1] - 1])
         row = _parse_line(text, block, dialect, line, line_text)
         starts[line], counts[line] = len(values) + len(more), len(row)
@@ -149,7 +146,8 @@ def _parse_line(
     cells = split(line_text, dialect.delimiter)[dialect.stamp_cells :]
     row, stray = numbers(cells)
     if len(row) <= HEAD_CELLS or not all(map(math.isfinite, row[:3])):
-        if not block.unended:
+        is_title = block.first_line + line < dialect.first_line and not line_text[0].isdigit()
+        if not (block.unended or is_title):
             message = f"{quote(line_text)} is not a row of the sweep. Such lines are skipped."
             text.warn_once("line", block.first_line + line, message)
         return []

@@ -7,15 +7,17 @@ from itertools import islice
 import numpy as np
 
 from recency.errors import InputError
-from recency.recordings.table_columns import WORDS, Columns, Line, is_total
-from recency.recordings.text_cells import ends_in_mid_level, is_comment, numbers, split
+from recency.recordings.table_columns import WORDS, Columns, Line
+from recency.recordings.text_cells import ends_in_mid_level, numbers, split
 from recency.recordings.text_clock import Clock
 from recency.recordings.text_source import Batch
 from recency.recordings.text_stream import Block, TextStream
 from recency.sensing.bins import Floats, Mask
+from recency.textfiles import is_comment, is_total
 from recency.units import quote
 
 _BATCH_CELLS = 2**16
+_SAMPLE_ROWS = 56
 
 
 class Table:
@@ -41,9 +43,9 @@ class Table:
                 yield Batch(times_s, np.array([values for _, _, values in part]))
 
     def sample(self, lines: Sequence[Line]) -> Floats:
-        """The readings in some of the first lines."""
+        """The readings in the first rows, however many other lines lie among them."""
         rows = [values for _, _, values in self._rows(Block(b"", 1), iter(lines))]
-        return np.array(rows).reshape(-1, len(self._wanted))
+        return np.array(rows[:_SAMPLE_ROWS]).reshape(-1, len(self._wanted))
 
     def any_of(self, marks: Mask) -> Mask:
         """For each band, whether any of its columns is marked."""
@@ -61,7 +63,7 @@ class Table:
             if line_number < columns.first_line or is_comment(line):
                 continue
             cells = split(line, columns.delimiter)
-            if not line.strip(columns.delimiter + ' \t"') or is_total(cells):
+            if not line.strip(columns.delimiter + ' \t"') or is_total(cells[0]):
                 continue
             if block.unended and len(cells) <= columns.bands[-1]:
                 return

@@ -11,13 +11,13 @@ from recency.errors import InputError
 from recency.recordings.text_cells import (
     DELIMITERS,
     MAX_LEVEL_DB,
-    is_comment,
     is_number,
     number,
     split,
 )
 from recency.recordings.text_clock import looks_like_stamp
 from recency.sensing.band_text import MAX_BANDS
+from recency.textfiles import is_comment, is_total
 from recency.units import quote
 
 log = logging.getLogger(__name__)
@@ -30,7 +30,7 @@ _TIME_NAME = re.compile(
     r"(t|(date|unix|elapsed|utc)? ?time ?(stamp)?|date|epoch|seconds)( (?P<unit>[mun]?s|sec|min))?"
 )
 _COUNTER_NAME = re.compile(r"index|idx|(time ?)?slot|step|row|sample|sweep|n|no|nr|id|unnamed 0")
-_AXIS_NAME = re.compile(r"((cent(er|re) )?freq(uency)?( [kmg]?hz)?|hz low|channel|band|[iq])")
+_AXIS_NAME = re.compile(r"((cent(er|re) )?freq(uency)?( [kmg]?hz)?|channel|band|[iq])")
 _TIME_UNITS_S = {"s": 1.0, "sec": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0}
 
 Line = tuple[int, str]
@@ -104,13 +104,8 @@ def find_columns(name: str, lines: Sequence[Line]) -> Columns:
     start = _first_row(name, [cells for _, cells in rows], filled)
     first_line = rows[start][0]
     header = _header([cells for n, cells, _ in table if n < first_line], filled)
-    body = [cells for _, cells in rows[start:] if not is_total(cells)] or [rows[start][1]]
+    body = [cells for _, cells in rows[start:] if not is_total(cells[0])] or [rows[start][1]]
     return _classify(name, delimiter, first_line, header, body)
-
-
-def is_total(cells: Cells) -> bool:
-    """Whether a row is one that a spreadsheet's user adds under the data."""
-    return cells[0].strip(" :").lower() in ("total", "totals", "sum", "mean", "average")
 
 
 def _no_readings(name: str) -> InputError:
@@ -143,7 +138,9 @@ def _first_row(name: str, rows: list[Cells], filled: list[int]) -> int:
         rest = [_cell(cells, column) for column in filled]
         marks = all(is_reading(cell) or number(cell) is not None for cell in rest)
         labels = (cell for n, cell in enumerate(cells) if n < filled[0])
-        return marks and any(rest) and all(map(looks_like_stamp, labels))
+        return (
+            marks and any(cell.strip("-") for cell in rest) and all(map(looks_like_stamp, labels))
+        )
 
     start = next((n for n, cells in enumerate(rows) if share(cells) > 0.5), None)
     if start is None:
@@ -185,6 +182,11 @@ def _header(above: list[Cells], filled: list[int]) -> Cells:
 def _classify(
     name: str, delimiter: str, first_line: int, header: Cells, body: list[Cells]
 ) -> Columns:
+    if "hz_low" in map(str.lower, header):
+        raise InputError(
+            f"{name} has the headings of a sweep log, but its rows do not run date, time, hz_low, "
+            "hz_high, hz_step, samples, levels, with frequencies in hertz."
+        )
     stamps: list[int] = []
     bands: dict[int, list[float]] = {}
     unit_s = None

@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 
 DELIMITERS = (";", "\t", ",", "|", " ")
@@ -10,13 +11,8 @@ MAX_LEVEL_DB = 300.0
 
 # What C libraries and spreadsheets write for no number: nan, -nan(ind), -1.#J, #N/A, n/a, a dash.
 _NO_READING = re.compile(r"[-+]?(nan.*|inf.*|n/?a|n\.a\.|none|null|[\d.,]*#.*|[-?\u2013\u2014]*)")
-_COMMENT = re.compile(r"\s*(#(?!N/?[AV]|[A-Z/0]+[!?])|//|%|```|sep=)")
-_GROUPED = re.compile(r"[-+]?\d{1,3}([.,' \xa0\u202f])\d{3}(?:\1\d{3})*(?:(?!\1)[.,](\d+))?")
-
-
-def is_comment(line: str) -> bool:
-    """Whether a line is marked as something other than data."""
-    return bool(_COMMENT.match(line))
+_ACCOUNTING = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
+_GROUPED = re.compile(r"[-+]?\d{1,3}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,](\d+))?")
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -35,11 +31,13 @@ def number(cell: str) -> float | None:
     >>> number(" -45,25"), number("2.400.000.000"), number("-1.#J"), number("date")
     (-45.25, 2400000000.0, nan, None)
     """
-    text = cell.strip().lower().replace("\N{MINUS SIGN}", "-").removesuffix("dbm")
-    text = text.removesuffix("db")
+    text = unicodedata.normalize("NFKC", cell.strip()[:100]).replace("\N{MINUS SIGN}", "-")
+    text = text.lower().removesuffix("dbm").removesuffix("db")
     try:
         value = float(text.replace(",", "."))
     except ValueError:
+        if negative := _ACCOUNTING.fullmatch(text):
+            return number("-" + (negative[1] or negative[2]))
         if grouped := _GROUPED.fullmatch(text):
             whole = text[: grouped.start(2) - 1] if grouped[2] else text
             return number(f"{whole.replace(grouped[1], '')}.{grouped[2] or 0}")

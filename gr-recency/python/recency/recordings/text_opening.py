@@ -3,6 +3,7 @@
 import logging
 import re
 import zlib
+from codecs import BOM_UTF8
 from collections.abc import Mapping, Sequence
 from typing import BinaryIO
 
@@ -14,13 +15,12 @@ from recency.recordings.sweep_rows import Dialect, find_dialect
 from recency.recordings.table import Table
 from recency.recordings.table_bands import plan_table
 from recency.recordings.table_columns import Line, best_delimiter, find_columns
-from recency.recordings.text_cells import is_comment
 from recency.recordings.text_stream import GZIP_MAGIC, MAX_LINE_BYTES, TextStream
 from recency.recordings.trace import TraceSource, meaning_of_ones
 from recency.sensing.bands import Band
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source
-from recency.textfiles import decode, detect_encoding
+from recency.textfiles import decode, detect_encoding, is_comment
 
 log = logging.getLogger(__name__)
 
@@ -44,7 +44,8 @@ def looks_like_text(head: bytes) -> bool:
     head = head[:_HEAD_BYTES]
     text = decode(head, detect_encoding(head)).rstrip("\0")
     # Quiet cu8 is all "}~", DEL and above, and quiet cs8 or cs16 is all control characters.
-    plain = len(_PLAIN.findall(text)) > 0.7 * len(text)
+    is_utf8 = head.removeprefix(BOM_UTF8).startswith(text[:-3].encode()) and len(text) > 8
+    plain = len(_PLAIN.findall(text)) > (0.1 if is_utf8 else 0.7) * len(text)
     return plain and not _CONTROL.search(text) and bool(re.search(r"[\n\r,;\t]", text))
 
 

@@ -1,6 +1,8 @@
 """Sources whose slots are the rows of a text recording."""
 
+import logging
 import math
+from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -14,6 +16,8 @@ from recency.sensing.bins import Floats, Power
 from recency.sensing.detector import Detector
 from recency.sensing.settings import Settings
 from recency.sensing.source import Reading, Source, neighbour_views
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -64,6 +68,7 @@ class TextSource(Source):
         if self._row + 1 >= len(self._times_s):
             batch = next(self._batches, None)
             if batch is None:
+                self._note_end()
                 return False
             self._times_s, self._rows, self._row = batch.times_s, self._reduce(batch.rows), -1
         self._row += 1
@@ -73,8 +78,17 @@ class TextSource(Source):
         self._look_at(self.views[band])
         return True
 
+    def _note_end(self) -> None:
+        if self._slots < len(self.bands) and self._times_s:
+            log.warning(
+                f"{self._text.name} ends after slot {self._slots}, and a slot senses one band, so "
+                f"not all {len(self.bands)} were sensed. Give fewer bands or a longer recording."
+            )
+        self._times_s = ()
+
+    @abstractmethod
     def _reduce(self, rows: Power) -> Floats:
-        return rows
+        """Turn a batch's rows into those that `reading` works from."""
 
     def progress(self) -> float | None:
         if self._text.size is None:

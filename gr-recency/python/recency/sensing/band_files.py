@@ -2,9 +2,11 @@
 
 import csv
 import io
+import logging
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import dropwhile, zip_longest
 from pathlib import Path
 
 import msgspec
@@ -12,8 +14,18 @@ import msgspec
 from recency.errors import InputError
 from recency.sensing.band_text import band_range, centred_band, check_count, is_bare, parse_decibels
 from recency.sensing.bands import Band
-from recency.textfiles import check_version, parse_toml, read_text, suggestion
+from recency.textfiles import (
+    check_version,
+    closest,
+    is_comment,
+    is_total,
+    parse_toml,
+    read_text,
+    suggestion,
+)
 from recency.units import quote
+
+log = logging.getLogger(__name__)
 
 FORMAT_VERSION = 1
 
@@ -26,11 +38,12 @@ _SPELLINGS = {
     "high": "high highedge stop end",
     "snr_db": "snr",
     "noise_floor_db": "noisefloor floor",
-    "": "note notes comment comments description",
+    "": "note notes comment comments description remarks",
 }
 _KEY_OF = {word: key for key, words in _SPELLINGS.items() for word in words.split()}
 _UNIT = re.compile(r"(.+?)([kmg]?hz|dbm?|dbfs)?")
 _NUMBER = re.compile(r"[-+\u2212]?[\d.,' _]*\d[\d.]*(e[-+]?\d+)?\s*[kmg]?\d*(hz)?", re.IGNORECASE)
+_DECIMAL_COMMA = re.compile(r"^(-?\d+),(?=\d+ ?[A-Za-z]{0,3}$)")
 
 Entry = Mapping[str, str]
 Row = tuple[int, list[str]]
@@ -68,20 +81,34 @@ def _csv_entries(text: str, path: Path) -> Iterator[tuple[str, Entry]]:
     if version := re.search(r"(?im)^#.{0,40}?\bversion[ =:]+(\d{1,9})", text):
         check_version(path, int(version[1]), FORMAT_VERSION)
     rows = max((_rows(text, path, delimiter) for delimiter in ";\t,|"), key=_fit)
-    start = next((n for n, (_, cells) in enumerate(rows) if _is_header(cells)), None)
-    header = None if start is None else rows[start][1]
-    for line, cells in rows if start is None else rows[start + 1 :]:
-        if cells == header:
-            continue
-        keys = header or _positions(cells)
-        if any(
-            cell and not key for key, cell in zip(keys + [""] * len(cells), cells, strict=False)
-        ):
+    header, rows = _split_header(rows, path)
+    for line, cells in rows:
+        pairs = list(zip_longest(header or _positions(cells), cells, fillvalue=""))
+        if any(cell and not key for key, cell in pairs):
             raise InputError(
-                f"{path}, line {line}, has a value in a column with no heading. Put a name that "
-                "holds a comma in quotes, and write decimals with a point."
+                f"{path}, line {line}, has a value in a column with no heading. Add a header, put "
+                "a name that holds a comma in quotes, and write decimals with a point."
             )
-        yield f"line {line}", {key: cell for key, cell in zip(keys, cells, strict=False) if cell}
+        yield f"line {line}", {key: cell for key, cell in pairs if cell}
+
+
+def _split_header(rows: list[Row], path: Path) -> tuple[list[str], list[Row]]:
+    """The headings, with the units of any row of those, and the rows of bands."""
+    start = next((n for n, (_, cells) in enumerate(rows) if _is_header(cells)), None)
+    if start is None:
+        return [], list(dropwhile(lambda row: not any(map(_NUMBER.fullmatch, row[1])), rows))
+    header = rows[start][1]
+    rows = [(line, cells) for line, cells in rows[start:] if cells != header]
+    if rows and not re.search(r"\d", "".join(rows[0][1])):
+        units = [cell.strip("[]()") if "hz" in cell.lower() else "" for cell in rows.pop(0)[1]]
+        pairs = zip_longest(header, units, fillvalue="")
+        header = [name if _meaning(name)[1] else name + unit for name, unit in pairs]
+    # A heading that is close to a known one is a slip, and is refused later.
+    others = [name for name in header if name and _meaning(name)[0] is None]
+    others = [name for name in others if not closest(name, _KEYS)]
+    if others:
+        log.warning(f"{path}: the column {quote(others[0])} is unknown, and is left out.")
+    return ["note" if name in others else name for name in header], rows
 
 
 def _rows(text: str, path: Path, delimiter: str) -> list[Row]:
@@ -90,11 +117,14 @@ def _rows(text: str, path: Path, delimiter: str) -> list[Row]:
         rows = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
     except csv.Error as error:
         raise InputError(f"{path}, line {reader.line_num}, is not CSV: {error}.") from error
-    return [
-        (line, cells)
-        for line, cells in rows
-        if any(cells) and (_is_header(cells) or not cells[0].lower().startswith(("#", "sep=")))
-    ]
+    if delimiter == ";":  # Spreadsheets choose it where the comma marks decimals.
+        rows = [(n, [_DECIMAL_COMMA.sub(r"\1.", cell) for cell in cells]) for n, cells in rows]
+    return [(line, cells) for line, cells in rows if any(cells) and not _is_remark(cells)]
+
+
+def _is_remark(cells: list[str]) -> bool:
+    numbered = re.fullmatch(r"#\d{1,2}", cells[0])
+    return (is_comment(cells[0]) and not numbered and not _is_header(cells)) or is_total(cells[0])
 
 
 def _fit(rows: list[Row]) -> tuple[bool, int]:
@@ -132,10 +162,11 @@ def _bands(entry: Entry) -> list[Band]:
             raise InputError(f"{key} is given twice, once as {quote(heading)}.")
         # A centre of 433.92 is a slip even under the heading center_hz, so it stays bare.
         stated = unit.endswith("hz") and (unit != "hz" or key == "width")
-        values[key] = value + unit if stated and is_bare(value) else value
+        bare = is_bare(value) and _NUMBER.fullmatch(value)
+        values[key] = value + unit if stated and bare else value
     snr_db, floor_db = (parse_decibels(values[k]) if k in values else None for k in _KEYS[-2:])
     return [
-        replace(band, name=values.get("name"), snr_db=snr_db, noise_floor_db=floor_db)
+        replace(band, name=values.get("name") or None, snr_db=snr_db, noise_floor_db=floor_db)
         for band in _place(values)
     ]
 

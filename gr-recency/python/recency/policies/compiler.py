@@ -81,6 +81,10 @@ def explaining_failures(policy: str) -> Iterator[None]:
     """Turn Numba's refusal of a policy's kernels into an error that says what to do."""
     try:
         yield
+    except KeyError as error:  # What Numba raises for a field that a record lacks.
+        raise InputError(
+            f"Numba cannot compile policy {policy}: it has no field {error}."
+        ) from error
     except numba.core.errors.NumbaError as error:
         raise InputError(
             f"Numba cannot compile policy {policy}. Remove @kernel to run it as plain Python, or "

@@ -63,7 +63,10 @@ def choose(state: EpochState, bands: Sequence[EpochBand], rng: np.random.Generat
 @kernel
 def start_epoch(state: EpochState, bands: Sequence[EpochBand]) -> None:
     if state.explored_slots > (state.constant or state.log_slot) * state.log_slot:
-        state.leader = highest(sample_mean, state, bands)
+        state.leader = 0
+        for k in range(len(bands)):  # Open or not, since the epoch may far outlast a rest.
+            if bands[k].mean > bands[state.leader].mean:
+                state.leader = k
         state.slots_left = state.exploitation_slots
         state.exploitation_slots *= 4
     else:

@@ -1,12 +1,14 @@
 """The built-in scenarios, and reading one from a file."""
 
+import re
 from pathlib import Path
+from typing import get_args
 
 import msgspec
 import numpy as np
 
 from recency.errors import InputError
-from recency.simulation.channels import Bernoulli, Discrete, GilbertElliott, Uniform
+from recency.simulation.channels import Bernoulli, Channel, Discrete, GilbertElliott, Uniform
 from recency.simulation.scenario import VERSION, Change, Scenario
 from recency.textfiles import load_toml, suggestion
 
@@ -77,6 +79,16 @@ def load_scenario(name: str | Path) -> Scenario:
         return SCENARIOS[name]
     path = Path(name)
     if path.exists() or path.suffix.lower() == ".toml":
-        scenario = load_toml(path, Scenario, VERSION)
-        return msgspec.structs.replace(scenario, name=scenario.name or path.stem)
+        return _read(path)
     raise InputError(f"There is no scenario or file {name!s}. {suggestion(str(name), SCENARIOS)}")
+
+
+def _read(path: Path) -> Scenario:
+    try:
+        scenario = load_toml(path, Scenario, VERSION)
+    except InputError as error:
+        if not re.search(r"\]\.model\b|key model is missing", str(error)):
+            raise
+        models = ", ".join(model.__struct_config__.tag for model in get_args(Channel))
+        raise InputError(f"{error} The models are {models}.") from None
+    return msgspec.structs.replace(scenario, name=scenario.name or path.stem)

@@ -1,7 +1,7 @@
 """Draws what every band does in every slot, a stretch at a time, for all policies to share."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,8 +12,7 @@ _CELLS = 2**19
 """Bands times runs times slots in a stretch: a few megabytes, so it stays in the CPU's cache."""
 
 
-@dataclass(frozen=True)
-class Stretch:
+class Stretch(NamedTuple):
     """Some consecutive slots of a batch of runs. The arrays are indexed by band, run and slot."""
 
     start: int

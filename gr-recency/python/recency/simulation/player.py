@@ -1,5 +1,6 @@
 """Plays one policy through a batch of runs: the simulator's inner loop."""
 
+import contextlib
 import copy
 from collections.abc import Callable
 from typing import Any
@@ -94,7 +95,8 @@ class Player:
         )
         self._play = _make_loop(rule.choose, rule.learn, rule.overhear or _ignore)
         self._memory: tuple[Any, ...]
-        if rule.compiles:
+        self._compiled = rule.compiles
+        if self._compiled:
             self._play = compiled(self._play, rule)
             self._memory = np.tile(pack([state]), runs), np.tile(pack(bands), (runs, 1))
         else:
@@ -108,8 +110,8 @@ class Player:
 
     def play(self, stretch: Stretch) -> None:
         """Take every run through the stretch. A hop's slots pass with nothing sensed or earned."""
-        history = tuple(vars(stretch).values())
-        with explaining_failures(self._name):
+        history = tuple(stretch)
+        with explaining_failures(self._name) if self._compiled else contextlib.nullcontext():
             stayed_in_range = self._play(
                 *self._memory,
                 self._radios,

@@ -3,11 +3,14 @@
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import click
 
+from recency.cli.network_options import SECURITY, SOCKETS
 from recency.cli.options import FILE, group, json_option
+from recency.network.endpoints import Endpoint, Security
 from recency.sensing.sensor import Sensor
 
 Attachment = Callable[[Sensor], AbstractContextManager[object]]
@@ -24,10 +27,32 @@ class RunOptions:
     plot: Path | None = None
     state: Path | None = None
     realtime: bool = False
+    publish: Endpoint | None = None
+    control: Endpoint | None = None
+    keys: Path | None = None
+    insecure: bool = False
+
+    def __post_init__(self) -> None:
+        for endpoint in filter(None, (self.publish, self.control)):
+            self.security.check(endpoint)
+
+    @property
+    def security(self) -> Security:
+        """How the run's sockets are protected."""
+        return Security(self.keys, self.insecure)
 
     def attachments(self) -> list[Attachment]:
-        """What these options add to the run."""
-        return []
+        """The sockets that these options add to the run. ZeroMQ is imported only for them."""
+        attachments: list[Attachment] = []
+        if self.publish:
+            from recency.network.events import publishing
+
+            attachments.append(partial(publishing, endpoint=self.publish, security=self.security))
+        if self.control:
+            from recency.network.control import controlling
+
+            attachments.append(partial(controlling, endpoint=self.control, security=self.security))
+        return attachments
 
 
 run_options = group(
@@ -42,6 +67,8 @@ run_options = group(
     json_option,
     click.option("--plot", type=FILE, metavar="FILE", help="Save a picture: .png, .svg or .pdf."),
     click.option("--state", type=FILE, metavar="FILE", help="Keep what is learnt, and resume."),
+    *SOCKETS,
+    *SECURITY,
 )
 
 realtime_option = click.option(

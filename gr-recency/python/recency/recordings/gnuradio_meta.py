@@ -50,23 +50,24 @@ def meta_layout(name: str, file: BinaryIO, detached: BinaryIO | None = None) -> 
             if header["bytes"]:
                 keys = "type", "cplx", "size", "rx_rate"
                 shapes.add(tuple(float(header[key]) for key in keys))
-    except (struct.error, LookupError, TypeError, UnicodeError) as error:
+    except InputError:
+        raise
+    except (struct.error, LookupError, TypeError, ValueError) as error:
         raise InputError(f"GNU Radio header {len(segments) + 1} of {name} is damaged.") from error
     if not shapes:
         raise InputError(f"{name} holds no samples.")
     if len(shapes) > 1:
         raise InputError(f"The sample rate or type changes within {name}. Split it there.")
     type_, is_complex, item_size, rate_hz = shapes.pop()
-    format_ = _format(name, type_, bool(is_complex), item_size)
+    format_ = _format(name, type_, item_size)
     # The sink's rate is 1 unless it was told otherwise.
     facts = Facts("its GNU Radio header", format_, rate_hz if rate_hz != 1 else None)
-    return Layout(name, file, [facts, name_facts(name)], segments)
+    not_iq = None if is_complex else "holds real-valued samples, by its header"
+    return Layout(name, file, [facts, name_facts(name)], segments, not_iq=not_iq)
 
 
-def _format(name: str, type_: float, is_complex: bool, item_size: float) -> SampleFormat:
+def _format(name: str, type_: float, item_size: float) -> SampleFormat:
     format_ = find_format(next((text for code, text in _FORMATS.items() if code == type_), ""))
-    if not is_complex:
-        raise InputError(f"{name} holds real-valued samples, not IQ.")
     # Interleaved shorts have an item for I and one for Q, and vectors hold many samples.
     if format_ is None or item_size % (format_.size // 2):
         raise InputError(f"The GNU Radio header of {name} gives a sample type that is not known.")

@@ -6,6 +6,7 @@ the wrong sign they sit at the rails; with the wrong width or byte order, I or Q
 
 import logging
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -31,19 +32,38 @@ def check_format(name: str, stated: SampleFormat, blocks: Sequence[bytes]) -> No
     decoded = _decode(stated, blocks)
     if not decoded:
         return
-    if all(np.array_equal(samples.real, samples.imag) for samples in decoded):
+    if all(map(_is_mono, decoded)):
         log.warning(f"I and Q are the same in {name}, as in audio, so its spectrum is a mirror.")
-        return
-    likely = likely_format(blocks)
-    if likely is not None and likely != stated:
-        # Two narrow samples also make a plausible wide one, but seldom the reverse.
-        if not _plausible(stated, blocks) or likely.bits < stated.bits:
-            log.warning(
-                f"The samples of {name} look like {likely}, not {stated}, so the verdicts may mean "
-                f"nothing. Try --format {likely}."
-            )
+    elif rival := _rival(stated, blocks):
+        log.warning(
+            f"The samples of {name} look like {rival}, not {stated}, so the verdicts may mean "
+            f"nothing. Try --format {rival}."
+        )
     elif stated.kind == "f" and np.median([_in_float_range(each) for each in decoded]) < 0.9:
         log.warning(f"Many samples of {name} make no sense as {stated}. Check --format.")
+
+
+def _is_mono(samples: Samples) -> bool:
+    return np.array_equal(samples.real, samples.imag) and len(np.unique(samples.real)) > 3
+
+
+def _rival(stated: SampleFormat, blocks: Sequence[bytes]) -> SampleFormat | None:
+    """A format that fits the bytes better."""
+    likely = likely_format(blocks)
+    if likely is not None:
+        # Two narrow samples also make a plausible wide one, but seldom the reverse.
+        better = likely.bits < stated.bits or not _plausible(stated, blocks)
+        return likely if better else None
+    if stated.kind != "f" and stated.bits != 24 and _inside_out(stated, blocks):
+        return replace(stated, kind="u" if stated.kind == "i" else "i")
+    return None
+
+
+def _inside_out(format_: SampleFormat, blocks: Sequence[bytes]) -> bool:
+    """The wrong sign swaps zero with the rails, which shows even when the signal is strong."""
+    sizes = np.abs(np.concatenate([format_.decode(block) for block in blocks]).view(np.float32))
+    near_zero, near_rails = np.mean(sizes < 0.1), np.mean(sizes > 0.9)
+    return bool(near_rails > 0.03 and near_rails > 10 * near_zero)
 
 
 def _decode(format_: SampleFormat, blocks: Sequence[bytes]) -> list[Samples]:

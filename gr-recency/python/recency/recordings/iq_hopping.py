@@ -20,7 +20,7 @@ from recency.sensing.stream_source import StreamSource
 
 log = logging.getLogger(__name__)
 
-MAX_TUNINGS = 10_000
+MAX_TUNINGS = 2000
 _SAME_SHARE = 1e-3
 """Centres that differ by less than this share of the rate are one tuning."""
 
@@ -71,6 +71,8 @@ def hopping_source(
     )
     bands = bands or _default_bands(streams)
     used = list(dict.fromkeys(_home(recording.name, band, streams) for band in bands))
+    if len(used) < len(bands):  # Each band will then go to the nearest of these.
+        used = list(dict.fromkeys(_nearest(band, used) for band in bands))
     lengths = [(stream.sample_count or 0) // count for stream in used]
     if min(lengths) + 1 < 0.8 * max(lengths):
         shortest = used[lengths.index(min(lengths))]
@@ -115,21 +117,23 @@ def _default_bands(streams: Sequence[FileStream]) -> list[Band]:
     return [Band(center_hz, width_hz) for center_hz in centers_hz]
 
 
+def _distance_hz(band: Band, stream: FileStream) -> float:
+    return abs(sum(band.edges_hz) / 2 - (stream.center_hz or 0.0))
+
+
+def _nearest(band: Band, streams: Sequence[FileStream]) -> FileStream:
+    return min(streams, key=lambda stream: _distance_hz(band, stream))
+
+
 def _home(name: str, band: Band, streams: Sequence[FileStream]) -> FileStream:
     """The nearest tuning, unless another that also holds the whole band is much longer."""
-    low_hz, high_hz = band.edges_hz
-    reach_hz = streams[0].rate_hz / 2
-
-    def distance_hz(stream: FileStream) -> float:
-        return abs((low_hz + high_hz) / 2 - (stream.center_hz or 0.0))
-
-    nearest = min(streams, key=distance_hz)
-    if distance_hz(nearest) >= reach_hz:
+    nearest = _nearest(band, streams)
+    if _distance_hz(band, nearest) >= nearest.rate_hz / 2:
         raise InputError(
             f"{name} has no dwell that covers the band {band}. Its nearest centre is "
             f"{hertz(nearest.center_hz or 0.0)}."
         )
-    room_hz = USABLE_SHARE * reach_hz - (high_hz - low_hz) / 2
-    holders = [stream for stream in streams if distance_hz(stream) <= room_hz] or [nearest]
+    room_hz = (USABLE_SHARE * nearest.rate_hz - (band.width_hz or 0.0)) / 2
+    holders = [stream for stream in streams if _distance_hz(band, stream) <= room_hz] or [nearest]
     enough = max(stream.sample_count or 0 for stream in holders) / 2
-    return min((each for each in holders if (each.sample_count or 0) >= enough), key=distance_hz)
+    return _nearest(band, [stream for stream in holders if (stream.sample_count or 0) >= enough])

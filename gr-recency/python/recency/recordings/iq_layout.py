@@ -41,6 +41,7 @@ class Layout:
         facts: The most trusted first.
         segments: In order. They may claim more than the file holds.
         channels: How many complex channels are interleaved.
+        not_iq: Why it seems not to be IQ at all. Only --format overrules that.
         head: The first bytes of a pipe, which `file` will give again. None for a file.
     """
 
@@ -49,4 +50,5 @@ class Layout:
     facts: Sequence[Facts]
     segments: Sequence[Segment] = (Segment(0, TO_THE_END),)
     channels: int = 1
+    not_iq: str | None = None
     head: bytes | None = None

@@ -21,8 +21,9 @@ _POSITIONAL = (
     re.compile(r"gqrx_\d{8}_\d{6}_(?P<center>\d+)_(?P<rate>\d+)_fc"),
     re.compile(r"sigdigger_(?:\d{8}_\d{6}z_)?(?P<rate>\d+)_(?P<center>\d+)_float32_iq"),
 )
-# URH writes a decimal point as "_": HackRF-20240101_120000-433_92MHz-2_5MSps-2MHz.
-_URH = re.compile(r"-(\d+)(?:_(\d+))?([kmg]?hz)-(\d+)(?:_(\d+))?([kmg]?sps)")
+# URH writes a decimal point as "_": HackRF-20240101_120000-433_92MHz-2_5MSps-2MHz. The last
+# number is the bandwidth.
+_URH = re.compile(r"-(\d+)(?:_(\d+))?([kmg]?hz)-(\d+)(?:_(\d+))?([kmg]?sps)(?:-[\d_]+[kmg]?hz)?")
 _QUANTITY = re.compile(
     rf"""(?:(?<![a-z])(?P<label>{"|".join(_ROLES)})[_=-]?|(?<![a-z\d])(?<!\d[.,]))
     (?:(?P<whole>\d+)(?P<infix>[kmg])(?P<fraction>\d+)

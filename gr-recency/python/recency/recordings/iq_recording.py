@@ -53,6 +53,8 @@ class Recording:
 
 def settle(layout: Layout, hints: Hints) -> Recording:
     """Let flags win over the layout's facts, and check the result."""
+    if layout.not_iq and not hints.format:
+        raise InputError(f"{layout.name} {layout.not_iq}. If it is IQ after all, give --format.")
     head = layout.head
     flags = Facts("flags", parse_format(hints.format) if hints.format else None, hints.rate_hz)
     witnesses = [flags, *layout.facts]
@@ -74,6 +76,12 @@ def settle(layout: Layout, hints: Hints) -> Recording:
         layout.name, layout.file, format_, rate_hz, segments, layout.channels, channel, head is None
     )
     _announce(recording, (format_origin, rate_origin, center_origin))
+    for facts in layout.facts if hints.rate_hz is None else ():
+        if facts.rate_hz and abs(facts.rate_hz / rate_hz - 1) > 0.01:
+            log.warning(
+                f"By {facts.origin}, the rate of {layout.name} is {_rate(facts.rate_hz)} instead. "
+                "If so, give --rate."
+            )
     if layout.channels == 1:
         check_format(layout.name, format_, blocks)
     return recording
@@ -161,10 +169,14 @@ def _whole_samples(name: str, segments: Sequence[Segment], size: int, tell: bool
     return [segment._replace(size=segment.size // size * size) for segment in segments]
 
 
+def _rate(rate_hz: float) -> str:
+    return hertz(rate_hz).replace("Hz", "S/s")
+
+
 def _announce(recording: Recording, origins: tuple[str, str, str]) -> None:
     centers_hz = {segment.center_hz for segment in recording.segments}
     center_hz = recording.segments[0].center_hz
-    values = [str(recording.format), hertz(recording.rate_hz).replace("Hz", "S/s")]
+    values = [str(recording.format), _rate(recording.rate_hz)]
     if center_hz is not None:
         several = len(centers_hz) > 1
         values.append(f"{len(centers_hz):,} centres" if several else f"centre {hertz(center_hz)}")

@@ -65,11 +65,15 @@ def _check_plan(sigmf: Sigmf, count: int) -> None:
     bands, views = sigmf.info.bands, sigmf.info.views
 
     def sound(view: View) -> bool:
+        edges_hz = [bands[band].edges_hz for band in view.bands]
         return (
             RATES_HZ[0] <= view.rate_hz <= RATES_HZ[1]
             and view.rate_hz == sigmf.info.sample_rate
             and abs(view.center_hz) <= HIGHEST_HZ
-            and 0 <= view.dc_hz < view.usable_hz < math.inf
+            and view.dc_hz >= 0
+            and 0.1 * view.rate_hz <= view.usable_hz - 2 * view.dc_hz < math.inf
+            and view.dc_hz < 0.35 * view.rate_hz
+            and all(low < high for low, high in edges_hz)
         )
 
     seen = {band for view in views for band in view.bands}

@@ -54,32 +54,30 @@ def data_file(meta: Path, dataset: str | None) -> Path:
 
 
 def _could_be_data(path: Path, meta: Path) -> bool:
-    holds_samples = path.suffix.lower() in _SAMPLE_SUFFIXES or find_format(path.suffix)
-    return (
-        bool(path.name == meta.stem or (path.stem == meta.stem and holds_samples))
-        and path.is_file()
-    )
+    holds_samples = path.suffix.lower() in _SAMPLE_SUFFIXES or find_format(path.suffix) is not None
+    namesake = path.name == meta.stem or (path.stem == meta.stem and holds_samples)
+    return namesake and path.is_file()
 
 
 def sidecar(data: Path) -> Path | None:
     """The metadata file that describes a data file, if there is one."""
-    namesakes = [data.with_name(data.name + META), data.with_suffix(META)]
-    namesakes = [meta for meta in namesakes if meta.is_file()]
-    if data.suffix == DATA and namesakes:
-        return namesakes[0]
-    others = (meta for meta in islice(data.parent.glob(f"*{META}"), _SEARCHED_FILES))
-    for meta in [*namesakes, *sorted(meta for meta in others if _mentions(meta, data.name))]:
-        from recency.recordings.sigmf_metadata import load
+    if data.suffix == DATA and data.with_suffix(META).is_file():
+        return data.with_suffix(META)
+    namesakes = (data.parent / (stem + META) for stem in (data.name, data.stem))
+    for meta in namesakes:
+        unclaimed = meta.is_file() and not meta.with_suffix(DATA).exists()
+        if unclaimed and _could_be_data(data, meta) and _dataset(meta) in (None, data.name):
+            return meta
+    others = sorted(islice(data.parent.glob(f"*{META}"), _SEARCHED_FILES))
+    return next((m for m in others if _mentions(m, data.name) and _dataset(m) == data.name), None)
 
-        dataset = load(meta)[0].dataset
-        if dataset == data.name:
-            return meta
-        has_its_own = meta.with_suffix(DATA).exists() or (
-            dataset and (data.parent / dataset).exists()
-        )
-        if not has_its_own and _could_be_data(data, meta):
-            return meta
-    return None
+
+def _dataset(meta: Path) -> str | None:
+    """The file that the metadata names, unless that has been renamed since."""
+    from recency.recordings.sigmf_metadata import load
+
+    dataset = load(meta)[0].dataset
+    return dataset if dataset and meta.with_name(bare_name(str(meta), dataset)).exists() else None
 
 
 def _mentions(meta: Path, name: str) -> bool:

@@ -45,7 +45,7 @@ class Extension(msgspec.Struct):
 
     name: str = ""
     version: str = ""
-    optional: bool = False
+    optional: bool = True
 
 
 class Global(msgspec.Struct, rename=_key, omit_defaults=True):
@@ -161,9 +161,8 @@ def parse(name: str, data: bytes, shape: type[_T]) -> _T:
     data = data.decode(json.detect_encoding(data), "replace").encode()
     if _nested_too_deep(data):
         raise InputError(f"{name} is nested over the limit of {MAX_NESTING} levels.")
-    data = re.sub(
-        rb"(?<=[:,\[])\s{0,80}(?:NaN|-?Infinity)\b", b"null", data
-    )  # Python writes these.
+    if b"NaN" in data or b"Infinity" in data:  # Not JSON, but Python writes them.
+        data = re.sub(rb"(?<=[:,\[])\s{0,80}(?:NaN|-?Infinity)\b", b"null", data)
     try:
         return msgspec.json.decode(data, type=shape, strict=False)
     except (msgspec.DecodeError, OverflowError) as error:

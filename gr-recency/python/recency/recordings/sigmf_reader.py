@@ -47,6 +47,8 @@ class Sigmf:
         format_ = parse_format(hints.format) if hints.format else self._format()
         self._warn_of_extensions()
         channels = self.info.num_channels
+        if (self.info.datatype or "").startswith("r"):  # --format says that they pair off.
+            channels = max(1, channels // 2)
         segments = list(self._segments(captures, format_.size * max(1, channels)))
         facts = replace(facts, format=format_)
         return Layout(self.name, self.file, [facts, name_facts(self.name)], segments, channels)
@@ -61,11 +63,10 @@ class Sigmf:
         datatype = self.info.datatype
         if datatype is None:
             raise InputError(f"The metadata of {self.name} has no core:datatype. Give --format.")
-        if datatype.startswith("r") and find_format(f"c{datatype[1:]}"):
-            raise InputError(
-                f"{self.name} holds real-valued samples ({datatype}), not IQ. Only complex "
-                "recordings can be replayed."
-            )
+        if datatype.startswith("r") and (paired := find_format(f"c{datatype[1:]}")):
+            two = self.info.num_channels == 2
+            cure = f" If its two channels are I and Q, give --format {paired}." if two else ""
+            raise InputError(f"{self.name} holds real-valued samples ({datatype}), not IQ.{cure}")
         if format_ := find_format(datatype):
             return format_
         raise InputError(f"{self.name} has the unknown core:datatype {datatype!r}. Give --format.")

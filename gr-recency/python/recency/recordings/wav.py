@@ -35,7 +35,7 @@ def wav_layout(name: str, file: BinaryIO, file_size: int | None) -> Layout:
             chunks[kind] = _read(file, offset, min(size, _LONGEST_CHUNK))
     if len(chunks.get(b"fmt ", b"")) < 16 or not segments:
         raise InputError(f"{name} is a damaged WAV file: it lacks its format or its samples.")
-    tag, channels, rate_hz, _, frame_size = struct.unpack_from("<HHIIH", chunks[b"fmt "])
+    tag, channels, rate_hz, _, frame_size, bits = struct.unpack_from("<HHIIHH", chunks[b"fmt "])
     if tag == _EXTENSIBLE:
         tag = int.from_bytes(chunks[b"fmt "][24:26], "little")
     if channels % 2 or not channels:
@@ -43,14 +43,16 @@ def wav_layout(name: str, file: BinaryIO, file_size: int | None) -> Layout:
             f"{name} has {channels} channel{'s' * (channels != 1)}, and IQ takes two. "
             "Record the baseband, not the audio."
         )
-    if re.search(r"(^|[/\\])audio_\d+Hz_[^/\\]*$|_AF\.wav$", name, re.IGNORECASE):
-        raise InputError(f"By its name, {name} is demodulated audio, not IQ. Record the baseband.")
+    # SDR++ and HDSDR record audio in stereo too.
+    is_audio = re.search(r"(^|[/\\])audio_\d+Hz_[^/\\]*$|_AF\.wav$", name, re.IGNORECASE)
+    bits = max(bits, 8 * frame_size // channels)  # 12 or 24 bits may sit in a wider word.
     facts = [
-        Facts("the WAV header", _format(name, tag, 8 * frame_size // channels), rate_hz or None),
+        Facts("the WAV header", _format(name, tag, bits), rate_hz or None),
         Facts("its auxi chunk", center_hz=_auxi_center_hz(chunks.get(b"auxi", b""), name)),
         name_facts(name),
     ]
-    return Layout(name, file, facts, segments, channels // 2)
+    not_iq = "is demodulated audio, by its name" if is_audio else None
+    return Layout(name, file, facts, segments, channels // 2, not_iq)
 
 
 def _read(file: BinaryIO, offset: int, count: int) -> bytes:

@@ -52,7 +52,7 @@ class Stretches:
     """Runs of bins, `starts[i]` up to `stops[i]`, of which only those in `mask` count."""
 
     def __init__(self, starts: Ints, stops: Ints, mask: Mask) -> None:
-        self._mask = mask
+        self._left_out = np.flatnonzero(~np.append(mask, False))
         self._order = np.argsort(starts, kind="stable")
         self._edges = np.column_stack([starts, stops])[self._order].ravel()
         before = np.concatenate([[0], np.cumsum(mask)])
@@ -60,17 +60,19 @@ class Stretches:
 
     def means(self, power: Power) -> Floats:
         """Average each run in each row. One that lacks over half of its readings is NaN."""
-        present = self._mask & (power > 0) & (power < np.inf)
-        totals = self._sums(power, present)
-        whole = np.count_nonzero(present) == len(power) * np.count_nonzero(self._mask)
-        counts = self.counts if whole else self._sums(np.ones_like(power), present)
+        if power.size and power.min() > 0 and power.max() < np.inf:
+            totals, counts = self._sums(power), self.counts
+        else:
+            present = (power > 0) & (power < np.inf)
+            totals, counts = self._sums(np.where(present, power, 0)), self._sums(present)
         enough = (2 * counts >= self.counts) & (counts > 0)
         return np.where(enough, totals / np.maximum(counts, 1), np.nan)
 
-    def _sums(self, values: Power, present: Mask) -> Floats:
+    def _sums(self, values: NDArray[Any]) -> NDArray[Any]:
         # reduceat cannot take a stop at the very end, hence the spare column.
-        padded = np.zeros((len(values), values.shape[1] + 1), values.dtype)
-        np.copyto(padded[:, :-1], values, where=present)
+        padded = np.empty((len(values), values.shape[1] + 1), np.result_type(values, np.float32))
+        padded[:, :-1] = values
+        padded[:, self._left_out] = 0
         sums = np.empty((len(values), len(self._order)))
         sums[:, self._order] = np.add.reduceat(padded, self._edges, axis=1)[:, ::2]
         return sums

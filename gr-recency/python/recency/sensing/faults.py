@@ -14,11 +14,10 @@ def dead_share(dwells: Samples) -> Floats:
     """The share of each row that repeats one value: zeros, or their unsigned counterpart."""
     runs = dwells[:, : dwells.shape[1] // _RUN * _RUN].view(np.uint64)
     runs = runs.reshape(len(dwells), -1, _RUN)
-    dead = runs[..., 0] == runs[..., -1]
-    suspects = runs[dead]
-    dead[dead.copy()] = (suspects == suspects[:, :1]).all(axis=1)
-    share: Floats = dead.mean(axis=1)
-    return share
+    rows, places = np.nonzero(runs[..., 0] == runs[..., -1])
+    suspects = runs[rows, places]
+    dead_rows = rows[(suspects == suspects[:, :1]).all(axis=1)]
+    return np.bincount(dead_rows, minlength=len(dwells)) / runs.shape[1]
 
 
 def clipped(dwells: Samples) -> Mask:
@@ -26,5 +25,7 @@ def clipped(dwells: Samples) -> Mask:
     parts = dwells.view(np.float32)
     peaks = parts.max(axis=1)
     at_rail: Mask = (peaks >= _RAIL[0]) & (peaks <= _RAIL[1])
-    at_rail[at_rail.copy()] = (np.abs(parts[at_rail]) >= _RAIL[0]).mean(axis=1) > _CLIPPED_SHARE
+    for row in np.flatnonzero(at_rail):
+        on_rail = np.count_nonzero(np.abs(parts[row]) >= _RAIL[0])
+        at_rail[row] = on_rail > _CLIPPED_SHARE * parts.shape[1]
     return at_rail

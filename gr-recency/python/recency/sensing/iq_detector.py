@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,7 +19,6 @@ from recency.sensing.spectrum import Periodogram
 log = logging.getLogger(__name__)
 
 _MOST_DEAD_SHARE = 0.1
-_CACHED_SAMPLES = 2**17
 
 
 @dataclass(frozen=True)
@@ -59,10 +58,8 @@ class IqDetector:
         for detector in self._detectors:
             detector.configure(settings)
 
-    def measure(self, view: int, dwells: Samples) -> Measured:
-        """Measure rows of samples. It changes nothing here, so several threads may call it."""
-        step = max(1, _CACHED_SAMPLES // dwells.shape[1])
-        pieces = [dwells[start : start + step] for start in range(0, len(dwells), step)]
+    def measure(self, view: int, pieces: Iterable[Samples]) -> Measured:
+        """Measure dwells, which come a few rows at a time. Several threads may call it."""
         with np.errstate(all="ignore"):  # Samples that are not finite end as missing readings.
             periodogram = self._periodograms[view]
             found = [(periodogram(piece), dead_share(piece), clipped(piece)) for piece in pieces]
@@ -92,7 +89,7 @@ class IqDetector:
         """Measure and observe one dwell. Return None if it has no samples."""
         if not len(dwell.samples):
             return None
-        measured = self.measure(dwell.view, dwell.samples[None])
+        measured = self.measure(dwell.view, [dwell.samples[None]])
         self.observe(measured)
         return measured
 

@@ -10,12 +10,13 @@ from recency.sensing.bins import Bins
 from recency.sensing.receiver import View
 from recency.sensing.source import Samples
 
-_SEGMENT = 2048
+_SEGMENT = 2000
 _BINS_PER_BAND = 128
 _TAPER_BINS = 40
 _LEAST_TAPER = 0.1
 _FLAT_SHARE = 0.75
 _DC_SHARE = 0.0005
+_DC_LEAK_BINS = 64
 
 
 class Periodogram:
@@ -27,14 +28,20 @@ class Periodogram:
 
     def __init__(self, view: View, count: int, narrowest_hz: float) -> None:
         wanted = max(_SEGMENT, _BINS_PER_BAND * view.rate_hz / narrowest_hz)
-        self._segments = max(1, int(count / wanted))
+        self._segments = _segment_count(count, wanted)
         self._length = count // self._segments
-        self._size = fft.next_fast_len(self._length)
+        self._size = _fft_size(self._length)
         bins_per_band = narrowest_hz * self._length / view.rate_hz
         window = _tukey(self._length, min(1.0, max(_LEAST_TAPER, _TAPER_BINS / bins_per_band)))
+        # Turning every second sample over puts DC in the middle bin, with no shift afterwards.
+        weights = window * (-1) ** np.arange(self._length)
+        weights /= math.sqrt(view.rate_hz * self._segments * np.sum(window**2))
         # Each weight twice, for I and Q: real products are much faster than complex ones.
-        self._window = np.repeat(window, 2).astype(np.float32)
-        self._scale = 1 / (view.rate_hz * self._segments * float(np.sum(window**2)))
+        self._weights = np.repeat(weights, 2).astype(np.float32)
+        self._dc = dc = self._size // 2
+        self._near_dc = slice(max(0, dc - _DC_LEAK_BINS), dc + _DC_LEAK_BINS + 1)
+        leak = fft.fft(weights, self._size)
+        self._dc_leak = (leak[self._near_dc] / leak[dc]).astype(np.complex64)
 
         bin_hz = view.rate_hz / self._size
         offset_hz = (np.arange(self._size) - self._size // 2) * bin_hz
@@ -54,16 +61,29 @@ class Periodogram:
     def __call__(self, dwells: Samples) -> NDArray[np.float32]:
         """One spectrum, lowest frequency first, for each row of samples."""
         used = dwells[:, : self._segments * self._length]
-        # DC is taken out before the window, which would spread a strong spike over many bins.
-        segments = (used - used.mean(axis=1, keepdims=True)).reshape(-1, self._length)
-        parts = segments.view(np.float32)
-        parts *= self._window
-        parts = fft.fft(segments, self._size, overwrite_x=True).view(np.float32)
-        parts = parts.reshape(len(dwells), self._segments, -1)
+        windowed = used.view(np.float32).reshape(len(dwells), self._segments, -1) * self._weights
+        spectra = fft.fft(windowed.view(np.complex64), self._size, overwrite_x=True)
+        # The window spreads a DC spike over many bins, in a known shape that can be taken out.
+        spectra[..., self._near_dc] -= spectra[..., self._dc, None] * self._dc_leak
+        parts = spectra.view(np.float32)
         squares = np.einsum("dsb,dsb->db", parts, parts)
-        power: NDArray[np.float32] = fft.fftshift(squares[:, ::2] + squares[:, 1::2], axes=1)
-        power *= self._scale
+        power: NDArray[np.float32] = squares[:, ::2] + squares[:, 1::2]
         return power
+
+
+def _fft_size(length: int) -> int:
+    """The least even size, with only small factors, that holds `length` samples."""
+    return 2 * int(fft.next_fast_len((length + 1) // 2, real=True))
+
+
+def _segment_count(count: int, least_length: float) -> int:
+    """Into how many segments to cut a dwell, so that the FFT needs the least padding."""
+    most = max(1, int(count / least_length))
+
+    def padding(segments: int) -> float:
+        return _fft_size(count // segments) / (count // segments)
+
+    return min(range(most, most // 2, -1), key=padding)
 
 
 def _tukey(length: int, taper: float) -> NDArray[np.float64]:

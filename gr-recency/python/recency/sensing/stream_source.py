@@ -1,7 +1,7 @@
 """Readings from continuous IQ recordings: one wideband file, or a file for each band."""
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 
@@ -13,7 +13,8 @@ from recency.sensing.source import Dwell, Reading, Samples, Source
 from recency.sensing.stream import SampleStream
 from recency.sensing.stream_plan import default_bands, plan_views
 
-_BATCH_SAMPLES = 2**20
+_BATCH_SAMPLES = 2**22
+_CACHED_SAMPLES = 2**18
 _BATCH_ROWS = 128
 _OBSERVED_ROWS = 32
 _WORKERS = 2
@@ -24,8 +25,8 @@ class _Batch:
     """The same consecutive slots of every file."""
 
     rows: int
-    dwells: Sequence[Samples] = ()
     measured: Sequence[Measured] = ()
+    dwells: Sequence[Samples] = ()
 
 
 class StreamSource(Source):
@@ -91,20 +92,36 @@ class StreamSource(Source):
 
     def _next_batch(self) -> _Batch:
         if self._total is None:  # Reading ahead on a pipe would hold verdicts back.
-            return self._measure(self._slot + 1)
+            return self._measure_pipes(self._slot + 1)
         while len(self._ahead) <= _WORKERS and self._next_slot < self._total:
-            self._ahead.append(self._pool.submit(self._measure, self._next_slot))
-            self._next_slot += self._batch_rows
+            rows = min(self._batch_rows, self._total - self._next_slot)
+            self._ahead.append(self._pool.submit(self._measure_files, self._next_slot, rows))
+            self._next_slot += rows
         return self._ahead.popleft().result() if self._ahead else _Batch(0)
 
-    def _measure(self, first_slot: int) -> _Batch:
-        files = list(zip(self._streams, self._counts, strict=True))
-        reads = [stream.read(first_slot * n, self._batch_rows * n) for stream, n in files]
-        rows = min(len(read) // n for read, n in zip(reads, self._counts, strict=True))
+    def _read(self, view: int, first_slot: int, rows: int) -> Samples:
+        count = self._counts[view]
+        samples = self._streams[view].read(first_slot * count, rows * count)
+        return samples[: len(samples) // count * count].reshape(-1, count)
+
+    def _measure_files(self, first_slot: int, rows: int) -> _Batch:
+        """Read in pieces that stay in the processor's cache. The samples are not kept."""
+
+        def pieces(view: int) -> Iterator[Samples]:
+            step = max(1, _CACHED_SAMPLES // self._counts[view])
+            for row in range(0, rows, step):
+                yield self._read(view, first_slot + row, min(step, rows - row))
+
+        views = range(len(self._streams))
+        return _Batch(rows, [self._detector.measure(view, pieces(view)) for view in views])
+
+    def _measure_pipes(self, first_slot: int) -> _Batch:
+        dwells = [self._read(n, first_slot, self._batch_rows) for n in range(len(self._streams))]
+        rows = min(map(len, dwells))
         if not rows:
             return _Batch(0)
-        dwells = [r[: rows * n].reshape(rows, n) for r, n in zip(reads, self._counts, strict=True)]
-        return _Batch(rows, dwells, [self._detector.measure(*each) for each in enumerate(dwells)])
+        measured = [self._detector.measure(n, [each[:rows]]) for n, each in enumerate(dwells)]
+        return _Batch(rows, measured, dwells)
 
     def reading(self, band: int) -> Reading:
         return self._detector.judge(band, self._batch.measured[self.views[band]], self._row)
@@ -112,7 +129,8 @@ class StreamSource(Source):
     def dwell(self) -> Dwell | None:
         if self._view is None or not self._batch.rows:
             return None
-        view, samples = self._plan[self._view], self._batch.dwells[self._view][self._row]
+        view, kept = self._plan[self._view], self._batch.dwells
+        samples = kept[self._view][self._row] if kept else self._read(self._view, self._slot, 1)[0]
         return Dwell(samples, self._view, view.center_hz, view.rate_hz, self.time_s)
 
     def configure(self, settings: Settings) -> None:

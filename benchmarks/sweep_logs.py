@@ -25,11 +25,11 @@ READ_CSV = "import sys, pandas; print(len(pandas.read_csv(sys.argv[1], header=No
 Rows = Callable[[np.random.Generator], list[str]]
 
 
-def row(rng: np.random.Generator, low_hz: int, high_hz: int, bins: int, looks: int) -> list[str]:
+def row(rng: np.random.Generator, low_hz: int, high_hz: int, bins: int, looks: int) -> str:
     """The levels of one hop: noise, and a strong signal 1 MHz wide."""
     center_hz = low_hz + (np.arange(bins) + 0.5) * (high_hz - low_hz) / bins
     power = rng.gamma(looks, 1 / looks, bins) + 1e4 * (abs(center_hz - BUSY_HZ) < 0.5e6)
-    return [f"{level:.2f}" for level in 10 * np.log10(power) - 60]
+    return ", ".join(f"{level:.2f}" for level in 10 * np.log10(power) - 60)
 
 
 def rtl_power_rows(rng: np.random.Generator) -> list[str]:
@@ -37,9 +37,7 @@ def rtl_power_rows(rng: np.random.Generator) -> list[str]:
     rows = []
     for low_hz in range(88_000_000, 108_000_000, 2_500_000):
         levels = row(rng, low_hz, low_hz + 2_500_000, 512, 64)
-        rows.append(
-            f"{low_hz}, {low_hz + 2_500_000}, 4882.81, 64, {', '.join(levels)}, {levels[-1]}"
-        )
+        rows.append(f"{low_hz}, {low_hz + 2_500_000}, 4882.81, 64, {levels}, {levels.split()[-1]}")
     return rows
 
 
@@ -47,7 +45,7 @@ def hackrf_sweep_rows(rng: np.random.Generator) -> list[str]:
     """0 to 6 GHz in rows of five bins."""
     lows_hz = [(tune + mhz) * 10**6 for tune in range(0, 6000, 20) for mhz in (0, 10, 5, 15)]
     return [
-        f"{low}, {low + 5 * 10**6}, 1000000.00, 20, {', '.join(row(rng, low, low + 5 * 10**6, 5, 1))}"
+        f"{low}, {low + 5 * 10**6}, 1000000.00, 20, {row(rng, low, low + 5 * 10**6, 5, 1)}"
         for low in lows_hz
     ]
 

@@ -91,7 +91,7 @@ def read_text(path: str | Path) -> str:
 
 
 def is_comment(line: str) -> bool:
-    """Whether a line of CSV is marked as something other than data, which #N/A and #REF! are not."""
+    """Whether a line of CSV is marked as not being data. #N/A and #REF! are cells, not marks."""
     return bool(_COMMENT.match(line))
 
 

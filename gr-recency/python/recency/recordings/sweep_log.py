@@ -53,6 +53,14 @@ class _Sweep:
     stamp: list[str]
     hops: set[int] = field(default_factory=set)
 
+    def take_all(self, hops: list[int]) -> int:
+        """Add these rows at once if none needs a closer look, and return how many were added."""
+        fresh = set(hops)
+        if len(fresh) < len(hops) or 0 in fresh or _UNKNOWN in fresh or fresh & self.hops:
+            return 0
+        self.hops |= fresh
+        return len(hops)
+
 
 class _Assembler:
     """Gathers rows into sweeps. A sweep ends when it is full, or when a hop comes again."""
@@ -60,7 +68,8 @@ class _Assembler:
     def __init__(self, text: TextStream, layout: SweepLayout) -> None:
         self._text = text
         self._layout = layout
-        self._edges_hz = np.array([(hop.low_hz, hop.high_hz, hop.step_hz) for hop in layout.hops])
+        self._lows_hz = np.array([hop.low_hz for hop in layout.hops])
+        self._highs_hz = np.array([hop.high_hz for hop in layout.hops])
         self._counts = np.array([hop.count for hop in layout.hops])
         self._shape = (len(layout.hops), layout.width)
         self._clock = Clock(text)
@@ -79,7 +88,7 @@ class _Assembler:
                 start = row
                 times_s, sweeps = self._assign(rows, hops, start, most)
                 row += len(sweeps)
-                grids = self._fill(rows, hops, start, np.array(sweeps), len(times_s))
+                grids = self._fill(rows, hops, start, sweeps, len(times_s))
                 if times_s:
                     yield self._batch(times_s, grids)
             self._last_stamp = rows.stamp(len(rows) - 1)
@@ -90,11 +99,12 @@ class _Assembler:
 
     def _identify(self, rows: Rows) -> Ints:
         """Each row's hop, or _UNKNOWN for one that cannot be used."""
-        edges_hz = rows.heads()[:, :3]
-        slack_hz = self._edges_hz[0, 2] * np.array([0.25, 0.25, 0.01])
-        hops = np.searchsorted(self._edges_hz[:, 0], edges_hz[:, 0] - slack_hz[0])
-        hops = np.minimum(hops, len(self._counts) - 1)
-        known = (np.abs(edges_hz - self._edges_hz[hops]) <= slack_hz).all(axis=1)
+        low_hz, high_hz, step_hz = (rows.values[rows.starts + cell] for cell in range(3))
+        bin_hz = self._layout.bins.width_hz
+        hops = np.searchsorted(self._lows_hz[:-1], low_hz - bin_hz / 4)
+        known = np.abs(low_hz - self._lows_hz[hops]) <= bin_hz / 4
+        known &= np.abs(high_hz - self._highs_hz[hops]) <= bin_hz / 4
+        known &= np.abs(step_hz - bin_hz) <= bin_hz / 50
         if rows.block.unended:
             known &= rows.counts >= np.minimum(self._counts[hops], self._layout.width)
         elif not known.all():
@@ -117,31 +127,31 @@ class _Assembler:
     def _warn(self, rows: Rows, row: int, kind: str, message: str) -> None:
         self._text.warn_once(kind, rows.line_number(row), message)
 
-    def _assign(
-        self, rows: Rows, hops: Ints, start: int, most: int
-    ) -> tuple[list[float], list[int]]:
+    def _assign(self, rows: Rows, hops: Ints, start: int, most: int) -> tuple[list[float], Ints]:
         """Go on from row `start` until `most` sweeps have ended.
 
         Returns their times, and which of them each row belongs to. The sweep after them is open.
         """
         times_s: list[float] = []
-        sweeps: list[int] = []
-        sweep, full = self._sweep, len(self._counts)
-        for row, hop in enumerate(hops[start:].tolist(), start):
+        sweeps = np.empty(len(rows), np.int64)
+        sweep, full, row = self._sweep, len(self._counts), start
+        while row < len(rows) and len(times_s) < most:
+            hop, count = int(hops[row]), 1
             if hop != _UNKNOWN:
                 if sweep and (hop in sweep.hops or (hop == 0 and self._restarts(sweep, rows, row))):
                     times_s.append(sweep.time_s)
                     sweep = None
                 sweep = sweep or self._begin(rows, row)
                 sweep.hops.add(hop)
-            sweeps.append(len(times_s))
+                if len(sweep.hops) == 1 or row == 0:
+                    count += sweep.take_all(hops[row + 1 :][: full - len(sweep.hops)].tolist())
+            sweeps[row : row + count] = len(times_s)
+            row += count
             if sweep and len(sweep.hops) == full:
                 times_s.append(sweep.time_s)
                 sweep = None
-            if len(times_s) >= most:
-                break
         self._sweep = sweep
-        return times_s, sweeps
+        return times_s, sweeps[start:row]
 
     def _begin(self, rows: Rows, row: int) -> _Sweep:
         stamp = rows.stamp(row)

@@ -113,7 +113,7 @@ def read_rows(text: TextStream, blocks: Iterable[Block], dialect: Dialect) -> It
 def parse_block(text: TextStream, block: Block, dialect: Dialect, compiled: bool) -> Rows:
     """Parse one block. Python reads whatever lines the compiled scanner does not."""
     data = np.frombuffer(block.data, np.uint8)
-    edges = np.zeros(np.count_nonzero(data == ord("\n")) + 1, np.int64)
+    edges = np.zeros(block.line_count + 1, np.int64)
     counts = np.full(len(edges) - 1, sweep_scanner.UNREAD, np.int64)
     values = np.empty(0)
     if compiled and dialect.delimiter != " " and not block.unended:

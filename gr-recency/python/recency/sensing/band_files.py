@@ -162,7 +162,7 @@ def _bands(entry: Entry) -> list[Band]:
             raise InputError(f"{key} is given twice, once as {quote(heading)}.")
         # A centre of 433.92 is a slip even under the heading center_hz, so it stays bare.
         stated = unit.endswith("hz") and (unit != "hz" or key == "width")
-        bare = is_bare(value) and _NUMBER.fullmatch(value)
+        bare = is_bare(value) and re.match(r"[-+\u2212]?\.?\d", value)
         values[key] = value + unit if stated and bare else value
     snr_db, floor_db = (parse_decibels(values[k]) if k in values else None for k in _KEYS[-2:])
     return [

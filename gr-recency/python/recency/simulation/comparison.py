@@ -96,8 +96,8 @@ class Contest:
         judged = [reading.idle is not None for reading in readings]
         rows = [receiver.play(readings, self._source.time_s) for receiver in self._receivers]
         foresight = (self._pays * idle).max(), idle.any(), any(judged)
-        self._played.next_slot()[:] += [*rows, foresight]
-        self._bands.next_slot()[:] += [idle, judged]
+        self._played.next_slot()[:] += np.array([*rows, foresight])
+        self._bands.next_slot()[:] += np.array([idle, judged])
 
     def result(self) -> Comparison | None:
         """The ranking so far; None before the first slot."""

@@ -52,13 +52,14 @@ def run_peer(python: Path, policy: str, runs: int) -> tuple[float, list[float]]:
 
 
 def steps_a_second(policy: str, runs: int, workers: int) -> float:
-    """The median of three studies."""
+    """The median of three studies: by CPU time on one core, as for the peer, else by the clock."""
+    clock = time.process_time if workers == 1 else time.perf_counter
     simulate(SCENARIO, [policy], runs=1, slots=16)
     seconds = []
     for _ in range(3):
-        start_s = time.perf_counter()
+        start_s = clock()
         simulate(SCENARIO, [policy], runs=runs, workers=workers)
-        seconds.append(time.perf_counter() - start_s)
+        seconds.append(clock() - start_s)
     return runs * PAPER_SLOTS / statistics.median(seconds)
 
 
@@ -81,7 +82,7 @@ def compare_speed(policy: str, peer: str, peer_rate: float, runs: int) -> None:
     print(f"SMPyBandits {peer}: {peer_rate:,.0f} steps/s on one core")
     for cores in sorted({1, core_count()}):
         rate = steps_a_second(policy, runs * cores, cores)
-        print(f"  {policy} on {cores}: {rate:,.0f} steps/s, {rate / peer_rate:,.0f} times")
+        print(f"  {policy}, {cores} core(s): {rate:,.0f} steps/s, {rate / peer_rate:,.0f} times")
 
 
 def regrets_agree(theirs: list[float]) -> bool:

@@ -2,7 +2,7 @@
 
     python smpybandits_peer.py UCB RUNS SLOTS MEAN...
 
-The last line of output is JSON: the seconds spent in the policy's loop, and each run's regret.
+The last line of output is JSON: the CPU seconds in the policy's loop, and each run's regret.
 """
 
 import json
@@ -23,11 +23,11 @@ def main() -> None:
         history = (rng.random((slots, len(means))) < means).astype(float).tolist()
         policy = getattr(Policies, name)(len(means))
         policy.startGame()
-        start_s = time.perf_counter()
+        start_s = time.process_time()
         for rewards in history:
             band = policy.choice()
             policy.getReward(band, rewards[band])
-        seconds += time.perf_counter() - start_s
+        seconds += time.process_time() - start_s
         regrets.append(float(policy.pulls @ (means.max() - means)))
     print(json.dumps({"seconds": seconds, "regrets": regrets}))
 

@@ -72,7 +72,7 @@ def _digest(function: Any, parts: Sequence[Any]) -> str | None:
         path = Path(getattr(sys.modules.get(name), "__file__", None) or "")
         if not path.is_file():
             return None
-        digest.update(path.read_bytes())
+        digest.update(path.read_bytes() + repr(_constants(sys.modules[name])).encode())
     return digest.hexdigest()[:16]
 
 
@@ -98,6 +98,12 @@ def _cause(message: str) -> str:
     return " ".join(lines[starts[-1] + 1 if starts else 0 :][:2])[:200]
 
 
+def _constants(module: types.ModuleType) -> dict[str, object]:
+    """Numba freezes these into the code, and they may have come from outside the file."""
+    items = vars(module).items()
+    return {name: value for name, value in items if isinstance(value, int | float)}
+
+
 def _modules_reached(parts: Sequence[Any]) -> set[str]:
     modules, waiting = set(), [part.__module__ for part in parts]
     while waiting:
@@ -106,6 +112,8 @@ def _modules_reached(parts: Sequence[Any]) -> set[str]:
             modules.add(name)
             values = getattr(sys.modules.get(name), "__dict__", {}).values()
             waiting += [value.__module__ for value in values if _is_part_of_a_rule(value)]
+            imported = {value.__name__ for value in values if isinstance(value, types.ModuleType)}
+            waiting += imported & {function.__module__ for function in KERNELS}
     return modules
 
 

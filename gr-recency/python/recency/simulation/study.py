@@ -5,13 +5,13 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
 from functools import partial
 from itertools import islice
 
 import numpy as np
 
-from recency.errors import InputError
+from recency.errors import InputError, RunError
 from recency.policies import Policy, PolicyOptions, make_policy
 from recency.simulation import bounds
 from recency.simulation.batch import MEASURES, Batch, Moments, run_batch
@@ -133,8 +133,9 @@ def _gather(
 ) -> Moments:
     """Add up the batches in their own order, so that rounding is the same whoever ran them."""
     futures: Iterator[Future[Moments]] = (pool.submit(run, batch) for batch in batches)
-    waiting = deque(islice(futures, _MOST_WAITING))
+    waiting: deque[Future[Moments]] = deque()
     try:
+        waiting.extend(islice(futures, _MOST_WAITING))
         total = waiting.popleft().result()
         on_runs(total.runs)
         while waiting:
@@ -142,6 +143,8 @@ def _gather(
             moments = waiting.popleft().result()
             total += moments
             on_runs(moments.runs)
+    except BrokenExecutor as error:
+        raise RunError("A worker died, perhaps for want of memory. Try fewer workers.") from error
     finally:
         for future in waiting:
             future.cancel()

@@ -1,14 +1,16 @@
 """`recency sense`."""
 
 from contextlib import ExitStack
+from pathlib import Path
 
 import click
 
-from recency.cli.options import bands_option, settings_options
+from recency.cli.options import FILE, bands_option, settings_options
 from recency.cli.radio_options import profile_files, radio_options
 from recency.cli.run_options import RunOptions, run_options
 from recency.cli.session import run_session
 from recency.radios.opening import RadioOptions, open_radio
+from recency.recordings.sigmf_writer import Recorder
 from recency.sensing.bands import Band
 from recency.sensing.receiver_source import ReceiverSource
 from recency.sensing.settings import Settings
@@ -19,8 +21,13 @@ from recency.sensing.settings import Settings
 @radio_options
 @settings_options()
 @run_options
+@click.option("--record", type=FILE, metavar="NAME", help="Save the dwells as SigMF, to replay.")
 def command(
-    bands: tuple[Band, ...], radio: RadioOptions, settings: Settings, run: RunOptions
+    bands: tuple[Band, ...],
+    radio: RadioOptions,
+    settings: Settings,
+    run: RunOptions,
+    record: Path | None,
 ) -> None:
     """Find the quietest band with a live radio.
 
@@ -31,8 +38,12 @@ def command(
         with ExitStack() as on_failure:
             receiver = open_radio(bands, radio, settings)
             on_failure.callback(receiver.close)
+            if record:
+                receiver = Recorder(receiver, record)
+                on_failure.callback(receiver.close)
             source = ReceiverSource(receiver, settings)
             on_failure.pop_all()
         return source
 
-    run_session(open_source, settings, run, profile_files(radio))
+    outputs = Recorder.files(record) if record else []
+    run_session(open_source, settings, run, profile_files(radio), outputs)

@@ -1,0 +1,81 @@
+"""No verdict from another band's samples, or from old ones, through the real drivers."""
+
+from contextlib import ExitStack
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+from tests.radios import scenarios
+from tests.radios.commands import called, finished, hopping, running, wrong
+from tests.standins.harness import EVERY_OTHER, SIX_BANDS, Air, Transmitter, busy_cores
+
+pytestmark = pytest.mark.usefixtures("real_drivers")
+both_radios = pytest.mark.parametrize("radio", ["hackrf", "rtlsdr"])
+
+NO_DISCARD = """
+from recency.radios.drivers.counted import CountedRadio
+CountedRadio._settle_s = lambda self: -10.0
+"""
+
+
+def test_3000_hops_with_every_core_busy_give_no_wrong_verdict(tmp_path):
+    # The RTL-SDR tunes in 1 ms here, not 10. That saves time, and leaves more stale samples.
+    airs = {
+        radio: Air(tmp_path / radio, EVERY_OTHER, tune_s=0.001) for radio in ("hackrf", "rtlsdr")
+    }
+    with busy_cores(), ExitStack() as stack:
+        runs = {
+            radio: stack.enter_context(running(air, *hopping(radio, SIX_BANDS, "--slots", 3000)))
+            for radio, air in airs.items()
+        }
+        for radio, run in runs.items():
+            assert run.finish().summary["retunes"] == 2999
+            assert len(airs[radio].values("tune")) >= 3000
+            assert len(run.slots()) == 3000
+            assert wrong(run.slots()) == []
+
+
+@both_radios
+def test_without_the_discard_the_same_check_sees_wrong_verdicts(tmp_path, radio):
+    arguments = hopping(radio, SIX_BANDS, "--slots", 60, "--threshold", -28, "--engine", "direct")
+    run = finished(Air(tmp_path, EVERY_OTHER), *arguments, prelude=NO_DISCARD)
+    assert len(wrong(run.slots())) > 10
+
+
+@both_radios
+def test_a_late_usb_thread_and_a_fast_clock_give_no_wrong_verdict(tmp_path, radio):
+    air = Air(tmp_path, EVERY_OTHER, hiccups=(0.02, 0.04), clock_ppm=150, tune_s=0.001)
+    run = finished(air, *hopping(radio, SIX_BANDS, "--slots", 100, "--engine", "direct"))
+    assert wrong(run.slots()) == []
+
+
+@pytest.mark.parametrize("guarded", [False, True])
+def test_the_hackrf_ring_repeats_old_transfers_unless_it_is_guarded(tmp_path, guarded):
+    profile = tmp_path / "ring.toml"
+    profile.write_text('device = "driver=hackrf"\nrate_hz = 20e6\nstream = { buffers = 15 }')
+    air = Air(tmp_path, hiccups=(0.02, 0.02))
+    transfers = {False: 10_000, True: 200}
+    repeats = called(air, scenarios.repeats_from_the_ring, str(profile), guarded, transfers)
+    assert (repeats == 0) == guarded
+
+
+@both_radios
+def test_a_slow_consumer_gets_current_verdicts_and_its_overflows_are_counted(tmp_path, radio):
+    air = Air(tmp_path, [Transmitter(400e6, 600e3)])
+    seen = called(air, scenarios.slow_consumer, radio, [0.25, 0.25, 0.9, 0.25])
+    assert [idle for idle, _ in seen] == [True, False, True, False]
+    assert seen[2][1] > seen[1][1]
+
+
+@pytest.mark.parametrize(("radio", "rate_hz"), [("hackrf", 20e6), ("rtlsdr", 2.4e6)])
+def test_staying_on_a_band_joins_each_dwell_to_the_last(tmp_path, radio, rate_hz):
+    air, count = Air(tmp_path, [Transmitter(400e6, power_db=-6)], dc=0), round(rate_hz * 0.0023)
+    times_s, dwells = zip(*called(air, scenarios.staying, radio, count, 200), strict=True)
+    joined = np.isclose(np.diff(times_s), count / rate_hz, rtol=1e-4)
+    assert joined.mean() > 0.8  # A busy machine may force a few jumps forward.
+    assert len(air.values("tune")) == 1
+    # The carrier's phase runs on across each join, so no sample is missing there.
+    turn = np.angle(np.vdot(dwells[0][:-1], dwells[0][1:]))
+    jumps = np.array([b[0] / a[-1] for a, b in pairwise(dwells)])
+    assert np.mean(np.abs(np.angle(jumps * np.exp(-1j * turn)))[joined] < 0.3) > 0.95

@@ -24,6 +24,7 @@ from tests.recordings.iq_writers import (
     encode,
     gnuradio_header,
     sigmf_pair,
+    tar,
     verdicts,
     wav,
     write,
@@ -81,6 +82,11 @@ def test_compressed_files(tmp_path, suffix, module, no_warning):
     assert verdicts(write(tmp_path / f"g_433.92M_250k.cu8.{suffix}", packed)) == TRUTH
     with pytest.raises(InputError, match="damaged or cut short"):
         verdicts(write(tmp_path / f"g_433.92M_250k.cu8.{suffix}", packed[:5000]))
+
+
+def test_compressed_file_from_urh(tmp_path, no_warning):
+    packed = bz2.compress(tar({"tmp/tmpfile": encode("cf32_le")}))
+    assert verdicts(write(tmp_path / "USRP-433_92MHz-250KSps.coco", packed)) == TRUTH
 
 
 @pytest.mark.parametrize("form", [None, "extensible", "rf64"])

@@ -93,9 +93,10 @@ def test_widened_and_faint_samples_raise_no_doubt(tmp_path, caplog, scale):
     assert caplog.text == ""
 
 
-def test_the_same_sound_in_both_channels(tmp_path, caplog):
+@pytest.mark.parametrize("spread", [1 + 1j, 1])
+def test_the_same_sound_in_both_channels_or_in_one(tmp_path, caplog, spread):
     verdicts(
-        write(tmp_path / "x.wav", wav(data=encode("ci16_le", SIGNAL.real * (1 + 1j)))), bands=None
+        write(tmp_path / "x.wav", wav(data=encode("ci16_le", SIGNAL.real * spread))), bands=None
     )
     assert "as in audio" in caplog.text
 
@@ -120,9 +121,12 @@ def test_a_file_for_each_band(tmp_path):
     assert verdicts(one, other, bands=[BANDS[0], Band(868.06e6, 40e3)]) == TRUTH
 
 
-def test_hints_for_traces_are_not_passed_over(tmp_path, caplog):
+def test_hints_for_another_kind_of_file_are_not_passed_over(tmp_path, caplog):
     verdicts(write(tmp_path / f"{NAME}.cu8", encode("cu8")), ones="idle")
-    assert "--ones is for traces" in caplog.text
+    assert "is IQ, so --ones means nothing" in caplog.text
+    trace = write(tmp_path / "trace.cu8", b"0,1\n1,1\n" * 50)
+    assert len(verdicts(trace, bands=None, ones="idle", format="cu8")) == 100
+    assert "is text, so --format means nothing" in caplog.text
 
 
 def test_paths_that_are_no_recording(tmp_path):

@@ -33,7 +33,7 @@ def check_format(name: str, stated: SampleFormat, blocks: Sequence[bytes]) -> No
     if not decoded:
         return
     if all(map(_is_mono, decoded)):
-        log.warning(f"I and Q are the same in {name}, as in audio, so its spectrum is a mirror.")
+        log.warning(f"{name} has no Q of its own, as in audio, so its spectrum is a mirror.")
     elif rival := _rival(stated, blocks):
         log.warning(
             f"The samples of {name} look like {rival}, not {stated}, so the verdicts may mean "
@@ -44,7 +44,9 @@ def check_format(name: str, stated: SampleFormat, blocks: Sequence[bytes]) -> No
 
 
 def _is_mono(samples: Samples) -> bool:
-    return np.array_equal(samples.real, samples.imag) and len(np.unique(samples.real)) > 3
+    with np.errstate(invalid="ignore"):
+        no_q = np.array_equal(samples.real, samples.imag) or not samples.imag.any()
+        return no_q and len(np.unique(samples.real)) > 3
 
 
 def _rival(stated: SampleFormat, blocks: Sequence[bytes]) -> SampleFormat | None:

@@ -190,9 +190,10 @@ def _source(
         if isinstance(each, _Text):
             if len(found) > 1:
                 raise InputError(f"{each.name} is a log or a trace, which is replayed by itself.")
+            _ignore(each.name, "text", {"--format": hints.format, "--channel": hints.channel})
             return open_text(each.stream, each.name, bands, settings, hints)
         if each is found[0]:
-            _warn_of_text_hints(each.name, hints)
+            _ignore(each.name, "IQ", {"--ones": hints.ones, "--columns": hints.columns})
         if not isinstance(each, Layout) and len(found) == 1:
             from recency.recordings.sigmf_dwells import dwell_source
 
@@ -202,10 +203,10 @@ def _source(
     return _iq_source(recordings, bands, settings)
 
 
-def _warn_of_text_hints(name: str, hints: Hints) -> None:
-    for flag, value in (("--ones", hints.ones), ("--columns", hints.columns)):
+def _ignore(name: str, kind: str, flags: dict[str, object]) -> None:
+    for flag, value in flags.items():
         if value is not None:
-            log.warning(f"{flag} is for traces and tables. {name} is IQ, so it is ignored.")
+            log.warning(f"{name} is {kind}, so {flag} means nothing and is ignored.")
 
 
 def _iq_source(

@@ -4,13 +4,17 @@ import posixpath
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from itertools import islice
 from typing import BinaryIO
 
 from recency.errors import InputError
 from recency.recordings.iq_compressed import scratch_file, unpack
+from recency.recordings.iq_format import SampleFormat
+from recency.recordings.iq_layout import Layout, Segment
+from recency.recordings.iq_names import name_facts
 from recency.recordings.sigmf_files import DATA, META, bare_name
 from recency.recordings.sigmf_metadata import MAX_METADATA_BYTES, loads
 from recency.recordings.sigmf_reader import MAX_RECORDINGS, Sigmf
@@ -27,7 +31,7 @@ _DAMAGE = (
 )
 
 
-def open_archive(name: str, file: BinaryIO, stack: ExitStack) -> list[Sigmf]:
+def open_archive(name: str, file: BinaryIO, stack: ExitStack) -> Sequence[Sigmf | Layout]:
     """The recordings in a tar or zip file, in the order of their names."""
     try:
         file.seek(0)
@@ -40,6 +44,9 @@ def open_archive(name: str, file: BinaryIO, stack: ExitStack) -> list[Sigmf]:
         raise
     except _DAMAGE as error:
         raise InputError(f"{name} is a damaged archive ({error}).") from error
+    if name.endswith(".coco") and len(members) == 1:  # URH's own: one unnamed file of cf32.
+        facts = replace(name_facts(name), format=SampleFormat("f", 32))
+        return [Layout(name, file, [facts], [Segment(*span) for span in members.values()])]
     metas = _metadata_names(name, list(members))
     if sum(members[meta][1] for meta in metas) > MAX_METADATA_BYTES:
         raise InputError(f"{name} is over the limit of {MAX_METADATA_BYTES >> 20} MiB of metadata.")

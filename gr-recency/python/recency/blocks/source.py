@@ -3,6 +3,7 @@
 import time
 
 import numpy as np
+import pmt
 
 from recency.blocks.support.block import WORK_DONE
 from recency.blocks.support.detecting import DetectingBlock
@@ -22,7 +23,8 @@ class RecencySource(LearningBlock, DetectingBlock):
     """Senses one band a slot, and lets the policy pick the next.
 
     The stream carries each dwell's samples, where there is IQ. The first of them is tagged with
-    `slot`, `band`, `center_hz` (the band's), `rx_freq` (the tuning's) and `rx_rate`.
+    `slot`, `band`, `center_hz` (the band's), `rx_freq` (the tuning's) and `rx_rate`. Ports `freq` and
+    `bw` give those last two whenever they change, for the axis of a QT GUI sink.
 
     Args:
         sensor: From `recency.sense`, `recency.replay` or `recency.demo`.
@@ -41,12 +43,13 @@ class RecencySource(LearningBlock, DetectingBlock):
         state: File = None,
         recording: File = None,
     ) -> None:
-        super().__init__("recency_source", PORTS, iq_out=True)
+        super().__init__("recency_source", (*PORTS, "freq", "bw"), iq_out=True)
         self._attach(sensor, log, state, input_files([recording]) if recording else ())
         self._realtime = realtime
         self._origin_s: float | None = None
         self._held: Slot | None = None
         self._unsent = _NOTHING
+        self._axis: dict[str, float] = {}
         self.set_min_output_buffer(0, _BUFFER_SAMPLES)
         # The stock handler would end the run when any block that sends to `rate` finishes.
         self._set_handler("system", lambda _: None)
@@ -112,3 +115,7 @@ class RecencySource(LearningBlock, DetectingBlock):
         }
         for key, value in tags.items():
             self.add_item_tag(0, offset, symbol(key), encode(value))
+        for port, value_hz in (("freq", dwell.center_hz), ("bw", dwell.rate_hz)):
+            if port in self._heard and self._axis.get(port) != value_hz:
+                self._axis[port] = value_hz
+                self.message_port_pub(symbol(port), pmt.cons(symbol(port), encode(float(value_hz))))

@@ -1,0 +1,158 @@
+id: recency_policy
+label: Recency Policy
+category: '[Recency]'
+flags: [python]
+
+parameters:
+- id: bands
+  label: Bands
+  dtype: string
+  default: '-12k:12k:4k'
+- id: policy
+  label: Policy
+  dtype: string
+  default: 'recency'
+  options: [recency, recency-markov, predictive, kl-ucb, ucb1, thompson, dsee, rca, round-robin, random]
+- id: bonus
+  label: Bonus C
+  category: Policy
+  dtype: raw
+  default: 'None'
+  hide: ${ 'part' if bonus is None else 'none' }
+- id: excluded
+  label: Excluded Bands
+  category: Policy
+  dtype: int_vector
+  default: '[]'
+  hide: ${ 'none' if excluded else 'part' }
+- id: reward
+  label: Reward
+  category: Policy
+  dtype: enum
+  default: 'capacity'
+  options: [capacity, binary]
+  option_labels: [Capacity, 1 or 0]
+  hide: part
+- id: snr_db
+  label: Link SNR (dB)
+  category: Policy
+  dtype: real
+  default: '10'
+  hide: ${ 'part' if reward == 'capacity' or achieved_rates else 'all' }
+- id: achieved_rates
+  label: Achieved Rates
+  category: Policy
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: ['Yes', 'No']
+  hide: ${ 'none' if achieved_rates else 'part' }
+- id: restart_slots
+  label: Restart Every (slots)
+  category: Policy
+  dtype: raw
+  default: 'None'
+  hide: ${ 'part' if restart_slots is None else 'none' }
+- id: max_gap_slots
+  label: Longest Gap (slots)
+  category: Policy
+  dtype: raw
+  default: 'None'
+  hide: ${ 'part' if max_gap_slots is None else 'none' }
+- id: slots
+  label: Stop After (slots)
+  category: Run
+  dtype: raw
+  default: 'None'
+  hide: ${ 'part' if slots is None else 'none' }
+- id: log_file
+  label: Slot Log
+  category: Run
+  dtype: file_save
+  hide: ${ 'none' if log_file else 'part' }
+- id: state_file
+  label: State File
+  category: Run
+  dtype: file_save
+  hide: ${ 'none' if state_file else 'part' }
+- id: seed
+  label: Seed
+  category: Run
+  dtype: int
+  default: '0'
+  hide: part
+
+inputs:
+- {domain: message, id: reading}
+- {domain: message, id: rate, optional: true}
+
+outputs:
+- {domain: message, id: band, optional: true}
+- {domain: message, id: slots, optional: true}
+- {domain: message, id: clear, optional: true}
+- {domain: message, id: summary, optional: true}
+
+asserts:
+- ${ len(bands) > 0 }
+- ${ bonus is None or bonus > 0 }
+- ${ all(band >= 0 for band in excluded) }
+- ${ restart_slots is None or restart_slots >= 1 }
+- ${ max_gap_slots is None or max_gap_slots >= 1 }
+- ${ slots is None or slots >= 1 }
+- ${ seed >= 0 }
+
+templates:
+  imports: |-
+    from recency.blocks.policy import RecencyPolicy
+  make: |-
+    RecencyPolicy(
+        ${bands},
+        policy=${policy}, bonus=${bonus}, reward='${reward}', snr_db=${snr_db},
+        achieved_rates=${achieved_rates}, restart_slots=${restart_slots},
+        max_gap_slots=${max_gap_slots}, slots=${slots}, seed=${seed},
+        log=${log_file}, state=${state_file},
+    )
+    self.${id}.set_excluded(${excluded})
+  callbacks:
+  - set_bonus(${bonus})
+  - set_excluded(${excluded})
+
+documentation: |-
+  Learns which band to sense next. Join it to the Recency Energy Detector, or to a detector of \
+  your own, with the same Bands. A reading of the band that it named ends the slot, and others \
+  are passed over.
+
+  Bands: 433.92M/200k,868.3M/600k (centre/width), 863M:870M:200k (low:high:width), a preset such \
+  as eu868, or a file. They are numbered from 0.
+
+  Bonus C: the constant in sqrt(C ln(n/tau)). None follows the paper. It and Excluded Bands may \
+  change while running.
+
+  reading (in): the verdict on one dwell. Only band and idle are needed, and an idle of nil is \
+  no reading.
+      {band: 5, idle: #t, time_s: 0.012, power_db: -51.6, floor_db: -51.7,
+       threshold_db: -49.2, unsure: #f}
+
+  band (out): the band to sense next. Only the key band is needed, and a band of nil ends the \
+  run. With overhear, the other bands in view are wanted too.
+      {band: 5, slot: 7, overhear: #f}
+
+  slots (out): each slot. A value that does not exist is nil.
+      {slot: 7, time_s: 0.012, band: 5, center_hz: 868.3e6, idle: #t,
+       reward: 1.0, power_db: -51.6, floor_db: -51.7, threshold_db: -49.2,
+       unsure: #f}
+
+  clear (out): a band has become clear, or is no longer. The reason is idle, or else busy (its \
+  owner is back), left, no_reading or stopped.
+      {clear: #t, reason: idle, band: 5, center_hz: 868.3e6,
+       width_hz: 200e3, slot: 7, time_s: 0.012}
+
+  summary (out): the run so far, ten times a second, for the Recency Band Display.
+      {slots: 1000, best_band: 5, current_band: 5, idle_fraction: 0.85,
+       bands: [...], ...}
+
+  rate (in): what your link carried in one of the last 10,000 slots, which replaces that slot's \
+  reward. Set Achieved Rates when you use it. A reward from 0 to 1 may be sent instead.
+      {slot: 7, rate_bps: 250e3}
+
+file_format: 1

@@ -1,0 +1,83 @@
+"""What the blocks that take IQ share."""
+
+import logging
+import math
+from dataclasses import fields
+from typing import Any
+
+import pmt
+
+from recency.api import Bands
+from recency.blocks.support.detecting import DetectingBlock
+from recency.blocks.support.feed import FedSource, Retuning
+from recency.blocks.support.messages import symbol
+from recency.blocks.support.tuning import Plan, Tuning
+from recency.errors import RunError
+from recency.sensing.band_lists import parse_bands
+from recency.sensing.settings import Settings
+from recency.sensing.source import Samples
+
+log = logging.getLogger(__name__)
+
+_BACKLOG_S = 0.05
+_LEAST_RADIO_BACKLOG = 2**18
+
+
+class ListeningBlock(DetectingBlock):
+    """Cuts its input into dwells, and moves the source through the `tune` port or a function."""
+
+    def _open(self, bands: Bands, rate_hz: float, options: dict[str, Any]) -> Settings:
+        """`options` are fields of Tuning and of Settings."""
+        names = {field.name for field in fields(Tuning)} & set(options)
+        self._tuning = Tuning(rate_hz, **{name: options.pop(name) for name in names})
+        settings, parsed = Settings(**options), parse_bands(bands)
+        self._plan = plan = Plan(parsed, self._tuning, settings)
+        self._backlog = math.ceil(_BACKLOG_S * rate_hz)
+        retuning = None
+        if self._tuning.tune is not None:
+            self._backlog = max(self._backlog, _LEAST_RADIO_BACKLOG)
+            retuning = Retuning(self._tune, plan.discard, self._backlog, plan.transfer)
+        self._source = FedSource(parsed, plan.views, settings, retuning)
+        # The buffer before a block is made twice this long. In a short one a HackRF's transfers
+        # are read in parts, which sets off the defect of its driver's ring.
+        self.set_output_multiple(self._backlog)
+        return settings
+
+    def start(self) -> bool:
+        """Called once the buffers are made."""
+        self.set_output_multiple(1)
+        return super().start()
+
+    def stop(self) -> bool:
+        """Called before the buffers may be made anew."""
+        self.set_output_multiple(self._backlog)
+        return super().stop()
+
+    def _hear(self, samples: Samples, band: int) -> bool:
+        """Take samples towards a dwell that shows `band`. Return True when there is one."""
+        if not self._source.ready:
+            used = self._source.feed(samples, band)
+            if used and not self.nitems_read(0):
+                self._check_rate()
+            self.consume(0, used)
+        return self._source.ready
+
+    def _check_rate(self) -> None:
+        for tag in self.get_tags_in_window(0, 0, 1, symbol("rx_rate")):
+            rate_hz = pmt.to_double(tag.value) if pmt.is_real(tag.value) else self._tuning.rate_hz
+            if not math.isclose(rate_hz, self._tuning.rate_hz, rel_tol=1e-3):
+                log.warning(
+                    f"{self.alias()} is set to {self._tuning.rate_hz:g} S/s, but its input is "
+                    f"tagged {rate_hz:g}. If the tag is right, it measures the wrong frequencies."
+                )
+
+    def _tune(self, center_hz: float) -> None:
+        if callable(self._tuning.tune):
+            self._tuning.tune(center_hz)
+        elif "tune" in self._heard:
+            self._send("tune", lambda: self._plan.command(center_hz))
+        else:
+            raise RunError(
+                "Nothing is connected to `tune`, so every band would be judged from one tuning. "
+                "Connect it to the source's command port."
+            )

@@ -1,0 +1,103 @@
+"""How a block that takes IQ moves the user's own source, if it does."""
+
+import logging
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from types import SimpleNamespace
+from typing import cast
+
+from recency.errors import InputError
+from recency.radios.drivers.base import Radio
+from recency.radios.opening import tuner_of
+from recency.radios.profiles import Profile, load_profile
+from recency.sensing.bands import Band
+from recency.sensing.receiver import USABLE_SHARE, View
+from recency.sensing.settings import Settings
+from recency.sensing.tuning import plan_views, reference_views
+
+log = logging.getLogger(__name__)
+
+DIALECTS = ("soapy", "uhd")
+_HACKRF_TRANSFER = 2**17
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """The options of the sensor and detector blocks that concern their source.
+
+    Attributes:
+        rate_hz: The stream's sample rate.
+        tune: "soapy" or "uhd" for that dialect on the `tune` port; a function to call with each
+            frequency; or None if the stream stays at `center_hz` and shows every band.
+        radio: The profile that gives the filter's width and the discard time.
+        discard_s: In place of the profile's.
+        ppm: For "soapy", to send after each tune, which resets it on an RTL-SDR.
+    """
+
+    rate_hz: float
+    tune: str | Callable[[float], object] | None = None
+    center_hz: float | None = None
+    radio: str = "generic"
+    discard_s: float | None = None
+    ppm: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not 0 < self.rate_hz < math.inf:
+            raise InputError(f"The sample rate must be above zero, not {self.rate_hz:g}.")
+        if not (self.tune is None or callable(self.tune) or self.tune in DIALECTS):
+            raise InputError(f"`tune` is 'soapy', 'uhd', a function or None, not {self.tune!r}.")
+        if self.tune is None and self.center_hz is None:
+            raise InputError("Give `center_hz`, or say with `tune` how the source is retuned.")
+        if self.discard_s is not None and not 0 <= self.discard_s <= 60:
+            raise InputError(f"The discard time is from 0 to 60 s, not {self.discard_s:g}.")
+
+
+class Plan:
+    """The tunings that show the bands, and what each change of tuning takes.
+
+    Attributes:
+        discard: In samples.
+        transfer: The length of the driver's buffers, if it is one that may repeat them.
+    """
+
+    def __init__(self, bands: Sequence[Band], tuning: Tuning, settings: Settings) -> None:
+        self._tuning = tuning
+        self._profile = profile = load_profile(tuning.radio)
+        rate_hz, discard_s = tuning.rate_hz, tuning.discard_s
+        discard_s = profile.blind_discard_s(rate_hz) if discard_s is None else discard_s
+        self.discard = math.ceil(discard_s * rate_hz)
+        self.transfer = _HACKRF_TRANSFER if "hackrf" in profile.device else None
+        if tuning.tune is None:
+            every = tuple(range(len(bands)))
+            self.views: tuple[View, ...] = (View(tuning.center_hz or 0.0, rate_hz, USABLE_SHARE * rate_hz, every),)
+            return
+        self.views = _hopping_views(bands, profile, rate_hz, settings)
+        log.info(f"Tunings: {len(self.views)}. Each hop discards {discard_s * 1e3:.0f} ms.")
+
+    def command(self, center_hz: float) -> dict[str, object]:
+        """The message that tunes the source. gr-soapy acts on the keys in this order."""
+        tuning = self._tuning
+        if tuning.tune == "uhd":
+            # gr-uhd forgets an offset that is not sent again, and tags a tune only on request.
+            offset_hz = self._profile.lo_offset_share * tuning.rate_hz
+            return {"freq": float(center_hz), "lo_offset": float(offset_hz), "tag": True}
+        return {"freq": float(center_hz)} | ({"freq_corr": float(tuning.ppm)} if tuning.ppm else {})
+
+
+def _hopping_views(
+    bands: Sequence[Band], profile: Profile, rate_hz: float, settings: Settings
+) -> tuple[View, ...]:
+    # The radio cannot be asked, so its profile answers for it.
+    radio = SimpleNamespace(
+        profile=profile,
+        rate_hz=rate_hz,
+        usable_hz=profile.usable_share * rate_hz,
+        ranges_hz=(profile.range_hz or (0.0, math.inf),),
+    )
+    tuner = tuner_of(cast(Radio, radio), settings)
+    views = plan_views(bands, tuner)
+    floor_is_set = settings.noise_floor_db is not None or settings.threshold_db is not None
+    if floor_is_set or all(band.noise_floor_db is not None for band in bands):
+        return views
+    return views + reference_views(views, tuner)

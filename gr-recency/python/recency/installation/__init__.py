@@ -1,0 +1,1 @@
+"""Makes GNU Radio Companion see the blocks, and finds out what is wrong with a set-up."""

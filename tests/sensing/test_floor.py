@@ -5,6 +5,9 @@ import pytest
 
 from recency.errors import InputError
 from recency.sensing.bands import Band
+from recency.sensing.bins import Bins
+from recency.sensing.detector import Detector
+from recency.sensing.settings import Settings
 from tests.signals import (
     CENTER_HZ,
     DWELL,
@@ -152,3 +155,17 @@ def test_a_band_may_bring_its_own_floor():
 def test_a_band_that_cannot_be_measured_is_refused(refused, cause):
     with pytest.raises(InputError, match=cause):
         source_of(Scene(2).samples(), [refused])
+
+
+def test_unaveraged_sweeps_find_a_steady_signal_at_once_and_then_raise_few_false_alarms():
+    everywhere = np.ones(200, bool)
+    bins = Bins(np.arange(200) * 1e6 + 0.5e6, 1e6, 1, everywhere, everywhere)
+    detector = Detector(bins, {k: Band(10e6 * k + 5e6, 10e6) for k in range(20)}, Settings())
+    power = np.random.default_rng(0).exponential(size=(100, 200))
+    power[:, 50:70] *= 100
+    idle = []
+    for row in detector.levels(power):
+        detector.observe(row[None])
+        idle.append([detector.judge(k, row).idle for k in range(20)])
+    assert not np.array(idle)[:, 5:7].any()
+    assert np.delete(idle, [5, 6], axis=1).mean() > 0.995

@@ -1,16 +1,20 @@
 """The noise floor across frequency: what the quiet parts of a spectrum say about the rest."""
 
+import math
+
 import numpy as np
 
 from recency.sensing.bins import Bins, Floats, Stretches
 
 _CELLS = 96
+_FEWEST_CELLS = 8
 _WIDEST_CELL_HZ = 2e6
+_LEAST_LOOKS = 10
 _TILT_DB = 8.0
 _TILT_SPAN_HZ = 80e6
 _SHELF_RIPPLE_DB = 1.5
 _SHELF_ALLOWANCE_DB = 6.0
-_SHELF_CELLS = 7
+_SHELF_SHARE = 0.075
 
 
 class Envelope:
@@ -22,7 +26,9 @@ class Envelope:
 
     def __init__(self, bins: Bins) -> None:
         count = len(bins.center_hz)
-        size = max(1, min(count // _CELLS, int(_WIDEST_CELL_HZ / bins.width_hz)))
+        fine = min(count // _CELLS, int(_WIDEST_CELL_HZ / bins.width_hz))
+        steady = min(math.ceil(_LEAST_LOOKS / bins.looks), count // _FEWEST_CELLS)
+        size = max(1, fine, steady)
         starts = np.arange(0, count, size)
         stops = np.minimum(starts + size, count)
         self.cells = Stretches(starts, stops, np.ones(count, bool) if bins.from_iq else bins.flat)
@@ -33,13 +39,13 @@ class Envelope:
         self._rise_db = (self.center_hz - self.center_hz[0]) * (
             _TILT_DB / min(span_hz, _TILT_SPAN_HZ)
         )
-        self._has_skirts = bins.from_iq and len(starts) >= 8 * _SHELF_CELLS
+        self._shelf_cells = int(_SHELF_SHARE * len(starts)) if bins.from_iq else 0
 
     def under(self, cell_levels: Floats, at_hz: Floats) -> Floats:
         """The curve at each frequency in `at_hz`: infinite if no cell has a reading."""
         levels_db = 10 * np.log10(cell_levels)
         lows_db = np.where(self.flat & ~np.isnan(levels_db), levels_db, np.inf)
-        if self._has_skirts:
+        if self._shelf_cells >= 3:
             self._admit_shelves(levels_db, lows_db)
         if np.isinf(lows_db).all():
             return np.full(len(at_hz), np.inf)
@@ -51,12 +57,11 @@ class Envelope:
         )
         return curve
 
-    @staticmethod
-    def _admit_shelves(levels_db: Floats, lows_db: Floats) -> None:
+    def _admit_shelves(self, levels_db: Floats, lows_db: Floats) -> None:
         """Let an edge of the view count if it is level.
 
         A filter's skirt keeps falling. A level shelf is noise beside a signal that fills the rest.
         """
-        for shelf in (slice(0, _SHELF_CELLS), slice(-_SHELF_CELLS, None)):
+        for shelf in (slice(self._shelf_cells), slice(-self._shelf_cells, None)):
             if np.ptp(levels_db[shelf]) < _SHELF_RIPPLE_DB:
                 lows_db[shelf] = levels_db[shelf] + _SHELF_ALLOWANCE_DB

@@ -7,6 +7,8 @@ from recency.sensing.envelope import Envelope
 from recency.sensing.quiet import QuietLevel, ratio_at
 
 HISTORY_ROWS = 256
+_SETTLED_ROWS = 8
+_SETTLED_LOOKS = 400
 _FOLLOW_ROWS = 16
 _ESTIMATE_ROWS = 64
 _COLOUR = 10 ** (3.0 / 10)
@@ -40,6 +42,8 @@ class NoiseFloor:
         self._band_count = len(center_hz)
         self._quiet = QuietLevel(shape, slack)
         self._quiet_cells = QuietLevel(shape[self._band_count :], slack)
+        looks_per_row = shape[self._band_count :].sum()
+        self._settled_rows = min(max(_SETTLED_ROWS, _SETTLED_LOOKS / looks_per_row), HISTORY_ROWS)
         self.forget()
 
     def forget(self) -> None:
@@ -67,7 +71,7 @@ class NoiseFloor:
         self._pending, self._pending_rows = [], 0
         if not len(fresh):
             return False
-        drift = self._drift(fresh) if known >= _FOLLOW_ROWS // 2 else 1.0
+        drift = self._drift(fresh) if known >= self._settled_rows else 1.0
         self.held_rows = self.held_rows + len(fresh) if drift > _JUMP else 0
         if self.held_rows:
             return True
@@ -109,7 +113,7 @@ class NoiseFloor:
         highest, lowest = quiet / ratio_at(evidence, -_SIGMAS), quiet / ratio_at(evidence, _SIGMAS)
         envelope = self._envelope.under(highest[cells], self._center_hz)
         occupied = lowest > envelope * _COLOUR
-        floors = np.where(occupied, envelope, quiet)
+        floors = np.where(occupied, envelope, np.minimum(quiet, envelope * _COLOUR))
         self.levels = floors[bands]
         self._noise_cells = np.where(self._envelope.flat & ~occupied[cells], quiet[cells], np.nan)
         noise = floors[cells][self._envelope.flat]

@@ -16,6 +16,8 @@ from recency.sensing.settings import Settings
 from recency.sensing.source import Source
 
 _UNKNOWN_LOOKS = 10.0
+_MANY_COLUMNS = 190
+_WIDE_HZ = 2e6
 _FAR_HZ = 1e7
 
 
@@ -24,19 +26,29 @@ def open_level_table(
 ) -> Source:
     """Judge each column as a bin of its own.
 
-    Columns need not be neighbours in frequency, so their order must not matter to the floor. Each
-    has its own quiet level, unless that stands well above the quietest column's.
+    A column has its own quiet level as its floor, unless that stands well above the others'.
     """
-    count = len(bands)
-    # The floor may tilt across the span of the bins. One more, far off and never used, spreads the
-    # tilt so thinly that the columns see none of it.
+    bins = _bins(len(bands), _looks(_power(table, table.sample(lines))))
+    as_bins = {
+        number: replace(band, center_hz=bins.center_hz[number], width_hz=bins.width_hz)
+        for number, band in enumerate(bands)
+    }
+    detector = Detector(bins, as_bins, settings)
+    return LevelSource(table.text, _batches(table), bands, settings, detector)
+
+
+def _bins(count: int, looks: float) -> Bins:
+    """Lay the columns along a made-up axis.
+
+    Columns need not be neighbours in frequency, so their order should not matter. The floor may
+    tilt across the axis, and one more bin, far off and never used, spreads that tilt so thinly
+    that they see none of it. Hundreds of columns are a spectrum in all but name. They lie wide
+    apart, so that the floor follows them and does not pool them.
+    """
+    width_hz = 1.0 if count < _MANY_COLUMNS else _WIDE_HZ
+    center_hz = np.append(width_hz * np.arange(count), width_hz * count + _FAR_HZ)
     used = np.arange(count + 1) < count
-    center_hz = np.append(np.arange(count), _FAR_HZ)
-    bins = Bins(center_hz, 1.0, _looks(_power(table, table.sample(lines))), used, used)
-    in_bins = {n: replace(band, center_hz=n, width_hz=1) for n, band in enumerate(bands)}
-    return LevelSource(
-        table.text, _batches(table), bands, settings, Detector(bins, in_bins, settings)
-    )
+    return Bins(center_hz, width_hz, looks, usable=used, flat=used)
 
 
 def _batches(table: Table) -> Iterator[Batch]:

@@ -29,7 +29,7 @@ MAX_PREAMBLE_LINES = 1000
 _SAMPLE_ROWS = 64
 _HEAD_BYTES = 4096
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0e-\x19\x1c-\x1f\x7f]")
-_PLAIN = re.compile(r"[ -z\t\r\n]")
+_PLAIN = re.compile(r"[ -z\t\r\n\u0370-\u04ff]")
 
 
 def looks_like_text(head: bytes) -> bool:

@@ -83,7 +83,8 @@ def _csv_entries(text: str, path: Path) -> Iterator[tuple[str, Entry]]:
     rows = max((_rows(text, path, delimiter) for delimiter in ";\t,|"), key=_fit)
     header, rows = _split_header(rows, path)
     for line, cells in rows:
-        pairs = list(zip_longest(header or _positions(cells), cells, fillvalue=""))
+        keys, cells = (header, cells) if header else _without_header(cells)
+        pairs = list(zip_longest(keys, cells, fillvalue=""))
         if any(cell and not key for key, cell in pairs):
             raise InputError(
                 f"{path}, line {line}, has a value in a column with no heading. Add a header, put "
@@ -96,7 +97,7 @@ def _split_header(rows: list[Row], path: Path) -> tuple[list[str], list[Row]]:
     """The headings, with the units of any row of those, and the rows of bands."""
     start = next((n for n, (_, cells) in enumerate(rows) if _is_header(cells)), None)
     if start is None:
-        return [], list(dropwhile(lambda row: not any(map(_NUMBER.fullmatch, row[1])), rows))
+        return [], list(dropwhile(lambda row: not any(map(_NUMBER.match, row[1])), rows))
     header = rows[start][1]
     rows = [(line, cells) for line, cells in rows[start:] if cells != header]
     if rows and not re.search(r"\d", "".join(rows[0][1])):
@@ -138,12 +139,14 @@ def _is_header(cells: list[str]) -> bool:
     return named and sum(map(bool, cells)) > 1 and not any(map(_NUMBER.fullmatch, cells))
 
 
-def _positions(cells: list[str]) -> list[str]:
-    """With no header a row is centre, width and name, or name, centre and width."""
-    named_first = len(cells) > 2 and not _NUMBER.fullmatch(cells[0])
-    if named_first:
-        return ["name", "center", "width"]
-    return ["center", "width"] + ["name"] * (len(cells) > 2 and not _NUMBER.fullmatch(cells[2]))
+def _without_header(cells: list[str]) -> tuple[list[str], list[str]]:
+    """Keys and values for a row of centre and width, or of a typed band, with a name at one end."""
+    cells = [cell for cell in cells if cell]
+    named_first = len(cells) > 1 and not re.match(r"[-+]?\d", cells[0])
+    named_last = len(cells) > 1 and not named_first and not _NUMBER.fullmatch(cells[-1])
+    name = cells.pop(0) if named_first else cells.pop() if named_last else ""
+    keys = ["low", "high", "width"] if ":" in cells[0] else ["center", "width"]
+    return ["name", *keys], [name, *re.split("[/:]", cells[0]), *cells[1:]]
 
 
 def _meaning(heading: str) -> tuple[str | None, str]:

@@ -54,7 +54,7 @@ def _from_value(item: Band | tuple[float, float]) -> Band:
         raise InputError(
             f"A band is a Band or a pair (center_hz, width_hz), not {quote(str(item))}."
         ) from None
-    return centred_band(str(center_hz), str(width_hz))
+    return centred_band(str(center_hz), width_hz if isinstance(width_hz, str) else f"{width_hz}Hz")
 
 
 def _from_text(text: str) -> list[Band]:

@@ -8,12 +8,15 @@ from recency.units import parse_hertz, quote
 
 MAX_BANDS = 10_000
 _HIGHEST_HZ = 1e13
+_WIDEST_OFFSET_BAND_HZ = 60e6
 
 
 def centred_band(center: str, width: str) -> Band:
     """The band of this centre and width."""
     center_hz, width_hz = parse_hertz(center), parse_hertz(width)
     _check_units("/", [center], width)
+    if width_hz > _WIDEST_OFFSET_BAND_HZ and 0 < center_hz < width_hz / 20:
+        raise InputError(f"The centre comes before the width. Did you mean {width}/{center}?")
     return Band(center_hz, width_hz)
 
 

@@ -1,0 +1,164 @@
+import numpy as np
+import pytest
+
+from recency.errors import InputError
+from recency.sensing.bands import Band
+from tests.recordings.text_logs import Trickle, opened, play, times, verdicts
+
+IDLE = np.random.default_rng(2).random((80, 4)) < [0.2, 0.9, 0.0, 0.5]
+LEVELS_DB = np.random.default_rng(3).normal([-95, -96, -95, -94], 1, IDLE.shape) + 25 * ~IDLE
+
+
+def table(values, header="", label="", delimiter=","):
+    """`label` is formatted with the row's number, and leads the row."""
+    rows = (
+        label.format(n) + delimiter.join(map(str, row)) for n, row in enumerate(values.tolist())
+    )
+    return header + "\n".join(rows) + "\n"
+
+
+ONES = IDLE.astype(int)
+TRACE = table(ONES, "index,a,b,c,d\n", "{},")
+LEVELS = table(LEVELS_DB.round(1), "time,868.1M,433.92 MHz,2412,869525000\n", "{}.5,")
+
+TRACES = {
+    "header and index": TRACE,
+    "bare": table(ONES),
+    "index alone": table(ONES, "", "{},"),
+    "pandas": table(ONES, ",0,1,2,3\n", "{},"),
+    "channel numbers": table(ONES, "11,12,13,14\n"),
+    "frequencies": table(ONES, "868100000,868300000,868500000,869525000\n"),
+    "savetxt": table(ONES.astype(float), "# a b c d\n", delimiter=" "),
+    "true and false": table(IDLE, "a,b,c,d\n"),
+    "title, units and total": "Site:,roof\nRows,80\n\n"
+    + TRACE.replace("d\n", "d\n-,-,-,-,-\n")
+    + "Total,1,70,0,40\n",
+    "spreadsheet": table(ONES * 1.0, "a;b;c;d\n", delimiter=";")
+    .replace(".", ",")
+    .replace("\n", ";\r\n;;;\r\n")
+    .encode("utf-16"),
+    "a column of remarks": table(ONES, "remark,a,b,c,d\n", "fine,"),
+    "cut last line": TRACE + "80,1,0",
+    "header again": TRACE.replace("\n40,", "\nindex,a,b,c,d\n40,"),
+}
+
+
+@pytest.mark.parametrize("name", TRACES)
+def test_a_trace_in_any_dress(name, caplog):
+    assert verdicts(play(TRACES[name], ones="idle")) == IDLE.tolist()
+    assert not caplog.records
+
+
+def test_one_column_and_one_row_are_enough():
+    assert verdicts(play("1\n0\n1", ones="idle")) == [[True], [False], [True]]
+    assert verdicts(play("0,1\n", ones="idle")) == [[False, True]]
+
+
+def test_what_one_means_is_asked_for_unless_the_file_says():
+    with pytest.raises(InputError, match="--ones idle or --ones busy"):
+        play(TRACE)
+    for text in ("# 1 = busy\n" + TRACE, table(ONES, "a_busy,b_busy,c_busy,d_busy\n")):
+        assert verdicts(play(text)) == verdicts(play(TRACE, ones="busy")) == (~IDLE).tolist()
+    assert verdicts(play("# 1 = busy\n" + TRACE, ones="idle")) == IDLE.tolist()
+    assert verdicts(play(table(np.where(IDLE, "idle", "Busy")))) == IDLE.tolist()
+
+
+@pytest.mark.parametrize("ones", ["idle", "busy"])
+def test_a_missing_cell_is_no_reading(ones):
+    seen = verdicts(play("a,b,c\n,nan,1\n0,1,0\n1,#N/A,0\n1,1\n", ones=ones))
+    missing = [[idle is None for idle in row] for row in seen]
+    assert missing == [[1, 1, 0], [0, 0, 0], [0, 1, 0], [0, 0, 1]]
+
+
+def test_bands_come_from_headings_or_from_the_user():
+    assert opened(TRACE, ones="idle").bands == tuple(Band(name=name) for name in "abcd")
+    assert [band.center_hz for band in opened(LEVELS).bands] == [
+        868.1e6,
+        433.92e6,
+        2412e6,
+        869.525e6,
+    ]
+    given = opened(TRACE, "1M/1k,x=2M/1k", ones="idle", columns="1-2").bands
+    assert given == (Band(1e6, 1e3, "b"), Band(2e6, 1e3, "x"))
+
+
+def test_columns_are_chosen_by_number_or_heading():
+    assert verdicts(play(TRACE, ones="idle", columns="3, 0-1")) == IDLE[:, [3, 0, 1]].tolist()
+    assert verdicts(play(TRACE, ones="idle", columns="D,a")) == IDLE[:, [3, 0]].tolist()
+
+
+def test_a_band_takes_the_columns_that_lie_in_it():
+    seen = verdicts(play(TRACES["frequencies"], "869.525M/250k,868.2M/400k", ones="idle"))
+    assert seen == np.column_stack([IDLE[:, 3], IDLE[:, 0] & IDLE[:, 1]]).tolist()
+
+
+@pytest.mark.parametrize(
+    ("header", "label", "step_s"),
+    [
+        ("time_ms,a,b,c,d\n", "{}0,", 0.01),
+        ("", "17000000{:02},", 1),
+        ("", "1700000000{:02}0,", 0.01),
+        ("Date,Time,a,b,c,d\n", "31.01.2024,12:{:02}:00,", 60),
+        ("", "2024-01-31T12:00:00.{:02}+01:00,", 0.01),
+    ],
+)
+def test_time_comes_from_a_column_of_it(header, label, step_s):
+    slots = play(table(ONES[:60], header, label), ones="idle")
+    assert times(slots) == pytest.approx(step_s * np.arange(60), abs=1e-5)
+    assert verdicts(slots) == IDLE[:60].tolist()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        LEVELS,
+        LEVELS.replace(",", ";").replace(".", ","),
+        table(LEVELS_DB.round().astype(int)),
+        table(LEVELS_DB.round(1) + 110, "a\tb\tc\td\n", delimiter="\t"),
+    ],
+    ids=["plain", "decimal commas", "whole dB", "positive"],
+)
+def test_levels_are_judged_and_a_column_that_is_always_busy_is_not_its_own_floor(text):
+    slots = play(text)
+    assert np.mean(np.array(verdicts(slots)) == IDLE) > 0.99
+    assert not any(row[2] for row in verdicts(slots))
+    assert play(Trickle(text.encode(), 50)) == slots
+
+
+def test_the_order_of_columns_does_not_move_a_floor():
+    floors_db = [
+        [reading.floor_db for reading in play(LEVELS, columns=order)[-1][1]]
+        for order in ("0,1,2,3", "2,0,3,1")
+    ]
+    assert floors_db[1] == pytest.approx([floors_db[0][k] for k in (2, 0, 3, 1)], abs=0.01)
+
+
+def test_a_threshold_by_hand_is_on_the_tables_own_scale():
+    assert verdicts(play(LEVELS, threshold_db=-95.05)) == (LEVELS_DB.round(1) < -95.05).tolist()
+
+
+def test_a_thousand_columns():
+    seen = np.array(verdicts(play(table(np.tile(LEVELS_DB.round(1), 250)))))
+    assert np.mean(seen == np.tile(IDLE, 250)) > 0.99
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        (TRACE + "80,1,2,0,0\n", {}, "line 82, holds 2"),
+        (TRACE + "80,1,1,0,081,1,1,0,0\n", {}, "line 82, has 9 cells"),
+        (TRACE, {"columns": "2-4"}, "numbered 0 to 3"),
+        (TRACE, {"columns": "1,1"}, "twice"),
+        (TRACE, {"bands": "1M/1k"}, "1 bands for 4 columns"),
+        (LEVELS, {"bands": "100M/1M"}, "No column lies in"),
+        (table(LEVELS_DB[:, :1], "frequency,level\n", "1000{:02}000,"), {}, "column for each band"),
+        (table(LEVELS_DB[:, :1], "", "1000{:02}000,"), {}, "column for each band"),
+        (table(10 ** (LEVELS_DB / 10)), {}, "neither 0/1 nor levels"),
+        ("Dear reader,\nthis is a letter.\n", {}, "no rows of readings"),
+        ("0," * 10_020 + "\n", {}, "limit of 10,000"),
+    ],
+    ids=range(11),
+)
+def test_what_would_be_misread_is_refused(text, options, message):
+    with pytest.raises(InputError, match=message):
+        play(text, ones="idle", **options)

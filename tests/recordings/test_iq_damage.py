@@ -100,11 +100,13 @@ VALUES = st.sampled_from(
 
 
 def survives(path):
+    """The slots that a replay gives, or None if it ends in our own error."""
     input_files([path])
     with contextlib.suppress(RecencyError):
         source = open_recording([path], None, Settings(), Hints())
         with Sensor(source, Settings()) as sensor:
-            list(islice(sensor, 10))
+            return list(islice(sensor, 10))
+    return None
 
 
 def damage(content, edits):
@@ -126,14 +128,22 @@ def recorded(tmp_path_factory):
     return {path.name: path.read_bytes() for path in Recorder.files(name)}
 
 
+def lay_out(folder, files):
+    for name, content in files.items():
+        (folder / name).write_bytes(content)
+    return folder / next(iter(files))
+
+
+@pytest.mark.parametrize("kind", [*SAMPLES, "recorded"])
+def test_the_samples_replay_while_they_are_whole(tmp_path, recorded, kind):
+    assert survives(lay_out(tmp_path, SAMPLES.get(kind, recorded)))
+
+
 @pytest.mark.parametrize("kind", [*SAMPLES, "recorded"])
 @seeded
 @given(edits=EDITS)
 def test_damaged_bytes(tmp_path, recorded, kind, edits):
-    files = SAMPLES.get(kind, recorded)
-    for name, content in files.items():
-        (tmp_path / name).write_bytes(content)
-    first = tmp_path / next(iter(files))
+    first = lay_out(tmp_path, SAMPLES.get(kind, recorded))
     first.write_bytes(damage(first.read_bytes(), edits))
     survives(first)
 

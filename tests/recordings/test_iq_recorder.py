@@ -126,7 +126,7 @@ def test_another_policy_gets_no_reading_where_the_run_did_not_look(name, caplog)
 
 def test_other_bands_are_read_from_the_dwells_that_hold_them(name):
     record(name, replace(SETTINGS, policy="round-robin"))
-    slots, summary = replay(name, Settings(dwell_s=0.001), [Band(867.94e6, 20e3)])
+    slots, summary = replay(name, Settings(), [Band(867.94e6, 20e3)])
     assert len(slots) > 40
     assert 0.5 < summary.idle_fraction < 0.9
 

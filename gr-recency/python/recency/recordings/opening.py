@@ -195,8 +195,9 @@ def _source(
         if each is found[0]:
             _ignore(each.name, "IQ", {"--ones": hints.ones, "--columns": hints.columns})
         if not isinstance(each, Layout) and len(found) == 1:
-            from recency.recordings.sigmf_dwells import dwell_source
+            from recency.recordings.sigmf_dwells import dwell_source, with_recorded_dwell
 
+            settings = with_recorded_dwell(each, settings, hints)
             if source := dwell_source(each, bands, settings, hints):
                 return source
         recordings.append(settle(each if isinstance(each, Layout) else each.layout(hints), hints))

@@ -23,6 +23,15 @@ log = logging.getLogger(__name__)
 _FORMAT = SampleFormat("f", 32)
 
 
+def with_recorded_dwell(sigmf: Sigmf, settings: Settings, hints: Hints) -> Settings:
+    """Make the dwell of one of our own recordings the default, whichever bands are asked for."""
+    count, rate_hz = sigmf.info.dwell_samples, sigmf.info.sample_rate
+    if not (count and rate_hz) or settings.dwell_s or hints.rate_hz not in (None, rate_hz):
+        return settings
+    _check_plan(sigmf, count)
+    return replace(settings, dwell_s=count / rate_hz)
+
+
 def dwell_source(
     sigmf: Sigmf, bands: Sequence[Band] | None, settings: Settings, hints: Hints
 ) -> ReceiverSource | None:
@@ -38,7 +47,7 @@ def dwell_source(
         info.datatype == "cf32_le"
         and hints.rate_hz in (None, rate_hz)
         and (hints.center_hz, hints.format, hints.channel or 0) == (None, None, 0)
-        and (settings.dwell_s is None or settings.dwell_samples(rate_hz) == info.dwell_samples)
+        and settings.dwell_samples(rate_hz) == info.dwell_samples
         and (not bands or [b.edges_hz for b in bands] == [b.edges_hz for b in info.bands])
     )
     if not as_recorded:
@@ -47,12 +56,10 @@ def dwell_source(
         )
         return None
     merged = [_merge(*pair) for pair in zip(bands or info.bands, info.bands, strict=True)]
-    dwell_s = info.dwell_samples / rate_hz
-    log.info(
-        f"{sigmf.name}: the dwells of a run over {len(merged)} bands, {1e3 * dwell_s:.4g} ms each."
-    )
+    dwell_ms = 1e3 * info.dwell_samples / rate_hz
+    log.info(f"{sigmf.name}: the dwells of a run over {len(merged)} bands, {dwell_ms:.4g} ms each.")
     receiver = _Replay(sigmf, merged, info.dwell_samples)
-    return ReceiverSource(receiver, replace(settings, dwell_s=dwell_s))
+    return ReceiverSource(receiver, settings)
 
 
 def _merge(given: Band, recorded: Band) -> Band:

@@ -113,5 +113,6 @@ def print_summary(summary: Summary) -> None:
         return
     best = summary.bands[summary.best_band]
     judged = best.sensed - best.no_reading
-    verdict = f"Best: {band_label(best)}, idle in {best.idle_fraction:.1%} of {judged:,} looks."
+    evidence = f"{best.idle_fraction:.1%} of {judged:,} looks" if judged > 1 else "its one look"
+    verdict = f"Best: {band_label(best)}, idle in {evidence}."
     console.print(Text(verdict, style="bold"))

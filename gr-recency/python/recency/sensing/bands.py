@@ -40,7 +40,10 @@ class Band:
         """The low and the high edge."""
         if self.center_hz is None or self.width_hz is None:
             raise InputError("Each band needs a centre and a width here, such as 433.92M/200k.")
-        return self.center_hz - self.width_hz / 2, self.center_hz + self.width_hz / 2
+        low_hz, high_hz = self.center_hz - self.width_hz / 2, self.center_hz + self.width_hz / 2
+        if high_hz - low_hz < 1e-6:
+            raise InputError(f"The band {self} is too narrow to measure. Check --bands.")
+        return low_hz, high_hz
 
     def __str__(self) -> str:
         if self.center_hz is None or self.width_hz is None:

@@ -163,6 +163,8 @@ def _bin_ranges(bins: Bins, edges_hz: Floats) -> tuple[Ints, Ints]:
 
 def _check_coverage(bins: Bins, bands: list[Band], counts: Ints) -> None:
     usable_hz = bins.center_hz[bins.usable]
+    if not len(usable_hz):
+        raise InputError("The filter and DC leave no bins to measure. Give a longer --dwell.")
     low_hz, high_hz = usable_hz[0] - bins.width_hz / 2, usable_hz[-1] + bins.width_hz / 2
     span = f"{hertz(round(low_hz, -2))} to {hertz(round(high_hz, -2))}"
     coarse, cut = [], []

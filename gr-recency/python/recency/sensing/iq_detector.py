@@ -104,4 +104,5 @@ class IqDetector:
     def _warn(self, view: int, fault: str) -> None:
         if fault not in self._warned:
             self._warned.add(fault)
-            log.warning(f"The samples at {hertz(self._views[view].center_hz)} {fault}.")
+            center_hz = self._views[view].center_hz
+            log.warning(f"The samples {f'at {hertz(center_hz)} ' if center_hz else ''}{fault}.")

@@ -37,7 +37,7 @@ class Run:
     def wait_until(self, condition):
         deadline_s = time.monotonic() + PATIENCE_S
         while not condition():
-            assert self.process.poll() is None, self.process.stderr.read()
+            assert self.process.poll() is None, (self.process, self.process.stderr.read())
             assert time.monotonic() < deadline_s
             time.sleep(0.05)
 
@@ -46,7 +46,7 @@ class Run:
 
     def finish(self, status=0):
         output, self.errors = self.process.communicate(timeout=2 * PATIENCE_S)
-        assert self.process.returncode == status, self.errors
+        assert self.process.returncode == status, (self.process, self.errors)
         assert "Traceback" not in self.errors
         self.summary = json.loads(output) if output else None
         return self

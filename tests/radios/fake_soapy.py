@@ -22,7 +22,7 @@ class FakeRadio:
         zeros_s: How long zeros follow that.
     """
 
-    driver, found = "other", {"serial": "7"}  # noqa: RUF012
+    driver, found = "other", {"serial": "7"}
     queue_s = 0.2
 
     def __init__(self, carriers_hz=(), old_s=0.03, zeros_s=0.0):
@@ -129,7 +129,7 @@ class FakeRadio:
 class FakeUsrp(FakeRadio):
     """Adds timestamps, `lo_locked` and a rate that is a fraction of the master clock."""
 
-    driver, found = "uhd", {"type": "b200", "serial": "30F1"}  # noqa: RUF012
+    driver, found = "uhd", {"type": "b200", "serial": "30F1"}
     epoch_s = time.monotonic() - 1234.5
     master_clock_hz = 32e6
     never_locks_above_hz = np.inf
@@ -171,7 +171,7 @@ def module_with(radio):
     device.enumerate = find
     return SimpleNamespace(
         Device=device,
-        registerLogHandler=lambda handler: None,
+        registerLogHandler=lambda handler: setattr(radio, "log", handler),
         loadModules=lambda: None,
         listModules=lambda: ["module.so"],
         getLoaderResult=lambda path: {radio.driver: ""},

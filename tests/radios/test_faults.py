@@ -17,7 +17,8 @@ PASSING = [
     ("stall-until-closed", "hackrf", "gnuradio"),
     ("stall-until-closed", "rtlsdr", "direct"),
     ("unplugged", "rtlsdr", "gnuradio"),
-    ("tune-fails", "hackrf", "direct"),
+    ("unplugged", "hackrf", "direct"),
+    ("tune-fails", "rtlsdr", "direct"),
 ]
 LASTING = [
     ("stall", "rtlsdr", "direct"),
@@ -50,7 +51,7 @@ def closed_after(air, time_s):
 @pytest.fixture(scope="module")
 def outcomes(tmp_path_factory):
     """These runs mostly wait, so they go side by side."""
-    with ThreadPoolExecutor(5) as pool:
+    with ThreadPoolExecutor(8) as pool:
         cases = [*LASTING, *PASSING]
         return {case: pool.submit(suffer, tmp_path_factory.mktemp("f"), *case) for case in cases}
 

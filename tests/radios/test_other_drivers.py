@@ -31,7 +31,7 @@ def plug_in(monkeypatch):
     return plug
 
 
-def sensor_on(radio, bands=BANDS, **options):
+def sensor_on(radio, /, bands=BANDS, **options):
     settings = Settings(policy="round-robin", slots=12, dwell_s=0.001)
     options = RadioOptions(**{"device": f"driver={radio.driver}", "rate_hz": 1e6} | options)
     return Sensor(ReceiverSource(open_radio(bands, options, settings), settings), settings)
@@ -88,11 +88,12 @@ def test_an_unknown_driver_whose_tune_returns_early_is_right(plug_in):
     assert (radio.tunes[1][1] * (1 + 10e-6) + 500) % 1000 == pytest.approx(500, abs=1)
 
 
-def test_a_radio_that_tunes_elsewhere_is_not_believed(plug_in, monkeypatch):
+@pytest.mark.parametrize("words", ["tuned to 100 MHz", "failed to tune: no lock"])
+def test_a_tune_that_fails_without_raising_is_not_believed(plug_in, monkeypatch, words):
     monkeypatch.setattr(live, "REOPEN_PAUSES_S", (0, 0))
     radio = plug_in(FakeRadio())
-    radio.getFrequency = lambda *_: 100e6
-    with pytest.raises(RunError, match="tuned to 100 MHz"):
+    radio.getFrequency = lambda *_: 100e6 if "100" in words else radio.log(3, "no lock")
+    with pytest.raises(RunError, match=words):
         verdicts(radio)
     assert radio.closed == 3
 

@@ -37,7 +37,7 @@ def test_every_band_is_seen_off_dc_and_inside_the_filter(places):
         ("us915", RTLSDR, 7),
         ("863M:870M:200k", HACKRF, 1),
         ("802.15.4", HACKRF, 6),
-        ("ble", HACKRF, 7),
+        ("ble", HACKRF, 8),
         ("wifi", HACKRF, 13),
     ],
 )

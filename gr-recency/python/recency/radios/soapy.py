@@ -1,5 +1,6 @@
 """SoapySDR itself: finding radios, opening one, and hearing what its driver logs."""
 
+import functools
 import logging
 import re
 import threading
@@ -14,11 +15,11 @@ log = logging.getLogger(__name__)
 
 Arguments = dict[str, str]
 
-# SoapySDR's Constants.h and Errors.h.
+# SoapySDR's Constants.h, Errors.h and Logger.h.
 RX = 1
 HAS_TIME = 4
 TIMEOUT, CORRUPTION, OVERFLOW = -1, -3, -4
-_LOG_ERROR, _LOG_WARNING = 3, 4
+_LOG_CRITICAL, _LOG_ERROR, _LOG_WARNING, _LOG_INFO = 2, 3, 4, 6
 
 USB_DRIVERS: tuple[Arguments, ...] = (
     {"driver": "hackrf"},
@@ -30,6 +31,7 @@ USB_DRIVERS: tuple[Arguments, ...] = (
 
 _PACKAGE_NAMES = {"lime": "lms7", "miri": "mirisdr"}
 _heard = threading.local()
+_unlogging, _unlogging_lock = 0, threading.Lock()
 
 
 class RadioFault(RunError):
@@ -122,21 +124,42 @@ def make(arguments: Arguments) -> Any:
 
 @contextmanager
 def checked(doing: str) -> Iterator[None]:
-    """Turn a driver's failure into a RadioFault, also one that it only logs.
-
-    SoapyHackRF only logs a tune that failed, and goes on delivering the old frequency.
-    """
-    errors = _heard.errors = []
+    """Turn a driver's exception into a RadioFault."""
     try:
         yield
     except RunError:
         raise
     except RuntimeError as error:
-        errors.append(str(error))
+        raise RadioFault(f"The radio failed to {doing}: {str(error).strip(' .')}.") from error
+
+
+@contextmanager
+def checked_tune() -> Iterator[None]:
+    """As `checked`, but an error that the driver only logs counts too."""
+    errors = _heard.errors = []
+    with checked("tune"):
+        try:
+            yield
+        finally:
+            _heard.errors = None
+        if errors:
+            raise RuntimeError(errors[0])
+
+
+@contextmanager
+def errors_unlogged() -> Iterator[None]:
+    """Keep SoapySDR from formatting any driver's error messages meanwhile."""
+    global _unlogging
+    with _unlogging_lock:
+        _unlogging += 1
+        library().setLogLevel(_LOG_CRITICAL)
+    try:
+        yield
     finally:
-        _heard.errors = None
-    if errors:
-        raise RadioFault(f"The radio failed to {doing}: {errors[0].strip().rstrip('.')}.")
+        with _unlogging_lock:
+            _unlogging -= 1
+            if not _unlogging:
+                library().setLogLevel(_LOG_INFO)
 
 
 def _listening() -> Any:
@@ -152,4 +175,10 @@ def _on_log(level: int, message: str) -> None:
     if level <= _LOG_ERROR and errors is not None:
         errors.append(message)
     elif level <= _LOG_WARNING:
-        log.info(f"The driver says: {message.strip()}")
+        _pass_on(message.strip())
+
+
+@functools.lru_cache(maxsize=256)
+def _pass_on(message: str) -> None:
+    """The cache keeps a message that comes on every hop from being shown more than once."""
+    log.info(f"The driver says: {message}")

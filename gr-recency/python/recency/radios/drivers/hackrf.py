@@ -5,7 +5,7 @@ from collections import deque
 from recency.radios.drivers.base import check_gain
 from recency.radios.drivers.counted import CountedRadio
 from recency.radios.gains import Gain
-from recency.radios.soapy import RX
+from recency.radios.soapy import RX, errors_unlogged
 
 _RING_TRANSFERS = 64
 _PRINT_SAMPLES = 256
@@ -14,9 +14,17 @@ _MOST_LNA_DB, _MOST_VGA_DB = 40, 62
 
 
 class HackRF(CountedRadio):
-    """Reads whole transfers, unconverted, to hold the driver's buffer as briefly as it can."""
+    """Reads whole transfers, unconverted, to hold the driver's buffer as briefly as it can.
+
+    SoapyHackRF crashes the process when it logs a failed request, as on a radio that has just been
+    unplugged: it passes a whole number to %f. Hence `errors_unlogged` around every request.
+    """
 
     stream_format = "CS8"
+
+    @errors_unlogged()
+    def configure(self) -> None:
+        super().configure()
 
     def _prepare(self) -> None:
         super()._prepare()
@@ -36,6 +44,7 @@ class HackRF(CountedRadio):
             return _STEPS_DB[stage] if value_db > 0 else 0
         return value_db // _STEPS_DB[stage] * _STEPS_DB[stage]
 
+    @errors_unlogged()
     def _tune(self, center_hz: float) -> None:
         self.device.setFrequency(RX, 0, "RF", self._corrected(center_hz))
 
@@ -45,6 +54,7 @@ class HackRF(CountedRadio):
     def _read_length(self) -> int:
         return int(self.device.getStreamMTU(self._stream))
 
+    @errors_unlogged()
     def _start(self) -> None:
         super()._start()
         ring = int(self.profile.stream.get("buffers", _RING_TRANSFERS))

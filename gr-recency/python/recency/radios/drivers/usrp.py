@@ -37,7 +37,7 @@ class Usrp(Radio):
 
     def tune(self, center_hz: float) -> bool:
         self.fresh_s = math.inf
-        with soapy.checked("tune"):
+        with soapy.checked_tune():
             # Tuning component RF would leave the DSP's share of the last tune in place.
             self._set_frequency(center_hz, {"OFFSET": str(self._offset_hz)})
             if not self._locks():

@@ -1,0 +1,131 @@
+"""Hops a second beside soapy_power, on the real drivers over the stand-ins of tests/standins.
+
+    .venv/bin/python benchmarks/hopping.py [--seconds 4] [--hops 3000] [--load] [--peer PROGRAM]
+
+Six bands, every other one busy, and a hop on every slot. soapy_power gets the shortest --tune-delay
+with which it makes no wrong verdict. Unless --peer is given, the first run installs it in a venv
+under ~/.cache. The exit status is 1 if one of our verdicts is wrong.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+from contextlib import nullcontext
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+HERE = Path(__file__).resolve().parent
+sys.path.insert(0, str(HERE.parent))
+
+from tests.radios.commands import finished, hopping, wrong  # noqa: E402
+from tests.standins.harness import (  # noqa: E402
+    EVERY_OTHER,
+    SIX_BANDS,
+    Air,
+    Transmitter,
+    busy_cores,
+)
+
+RATES_HZ = {"hackrf": 20e6, "rtlsdr": 2.4e6}
+DELAYS_S = (0, 0.001, 0.007, 0.014, 0.02, 0.03, 0.06, 0.12, 0.25)
+LOWEST_HZ = 400e6
+
+
+@dataclass(frozen=True)
+class Result:
+    hops_per_s: float
+    hops: int
+    wrong: int
+
+
+def install_peer() -> Path:
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    venv = cache / "gr-recency" / "soapy-power"
+    if not (venv / "bin" / "soapy_power").exists():
+        print(f"Installing soapy_power in {venv}", file=sys.stderr)
+        subprocess.run([sys.executable, "-m", "venv", "--system-site-packages", venv], check=True)
+        install = ["install", "-q", "-r", HERE / "requirements-soapy-power.txt"]
+        subprocess.run([venv / "bin" / "pip", *install], check=True)
+    return venv / "bin" / "soapy_power"
+
+
+def run_peer(program: Path, folder: str, radio: str, seconds: float, *options: str) -> Result:
+    """It can only sweep, so its six tunings lie side by side."""
+    rate_hz = RATES_HZ[radio]
+    busy = [Transmitter(LOWEST_HZ + (hop + 0.75) * rate_hz, 600e3) for hop in (0, 2, 4)]
+    air = Air(folder, busy)
+    span = f"{LOWEST_HZ}:{LOWEST_HZ + 5.9 * rate_hz}"
+    command = [program, "-q", "-d", f"driver={radio}", "-r", str(rate_hz), "--force-rate"]
+    command += ["-f", span, "-b", "256", "-n", "10", "-e", str(seconds), *options]
+    done = subprocess.run(
+        command, env=air.environment(), check=True, capture_output=True, text=True
+    )
+    # A row's values start at column 6, and the transmitter is three quarters of the way along.
+    levels_db = np.array([float(row.split(",")[6 + 192]) for row in done.stdout.splitlines()])
+    is_busy = levels_db > np.quantile(levels_db, 0.1) + 6
+    tunes_s = [at for at, what, _ in air.events() if what == "tune"][1:]
+    errors = np.count_nonzero(is_busy != (np.arange(len(is_busy)) % 2 == 0))
+    return Result((len(tunes_s) - 1) / (tunes_s[-1] - tunes_s[0]), len(is_busy), errors)
+
+
+def run_ours(folder: str, radio: str, profile: str, length: list[object]) -> Result:
+    run = finished(
+        Air(folder, EVERY_OTHER), *hopping(radio, SIX_BANDS, "--radio", profile, *length)
+    )
+    slots = run.slots()
+    return Result(run.summary["retunes"] / run.summary["sensing_s"], len(slots), len(wrong(slots)))
+
+
+def calibrate(folder: str, radio: str) -> str:
+    profile = f"{folder}/{radio}.toml"
+    places = ("--strong", "400M", "--quiet", "430M")
+    finished(Air(folder, EVERY_OTHER), "calibrate", "--radio", radio, *places, "--out", profile)
+    return profile
+
+
+def show(name: str, result: Result, peer: Result | None = None) -> None:
+    ratio = f"  {result.hops_per_s / peer.hops_per_s:.1f} x soapy_power" if peer else ""
+    print(
+        f"  {name:32} {result.hops_per_s:6.1f} hops/s  "
+        f"{result.wrong:4} wrong of {result.hops:5}{ratio}",
+        flush=True,
+    )
+
+
+def compare(program: Path, folder: str, radio: str, arguments: argparse.Namespace) -> int:
+    """Print one radio's figures, and return how many of our verdicts were wrong."""
+    print(f"{radio} at {RATES_HZ[radio] / 1e6:g} MS/s")
+    for delay_s in DELAYS_S:
+        peer = run_peer(program, folder, radio, arguments.seconds, "--tune-delay", str(delay_s))
+        show(f"soapy_power --tune-delay {delay_s}", peer)
+        if not peer.wrong:
+            break
+    reset = run_peer(program, folder, radio, arguments.seconds, "--reset-stream")
+    show("soapy_power --reset-stream", reset)
+    length = ["--slots", arguments.hops] if arguments.hops else ["--duration", arguments.seconds]
+    errors = 0
+    for name, profile in (("stock", radio), ("calibrated", calibrate(folder, radio))):
+        ours = run_ours(folder, radio, profile, length)
+        show(f"recency, {name} profile", ours, peer)
+        errors += ours.wrong
+    return errors
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--seconds", type=float, default=4.0, help="the length of each run")
+    parser.add_argument("--hops", type=int, help="the length of our runs instead")
+    parser.add_argument("--load", action="store_true", help="keep every core busy meanwhile")
+    parser.add_argument("--peer", type=Path, help="the soapy_power program")
+    arguments = parser.parse_args()
+    program = arguments.peer or install_peer()
+    with tempfile.TemporaryDirectory() as folder, busy_cores() if arguments.load else nullcontext():
+        return int(sum(compare(program, folder, radio, arguments) for radio in RATES_HZ) > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -102,7 +102,7 @@ def main() -> None:
         Case("rtl_power, 20 bands", rtl_power_rows, "88M:108M:1M", args.megabytes // 10),
         Case("rtl_power, 20 bands", rtl_power_rows, "88M:108M:1M", args.megabytes),
         Case("rtl_power, 1,000 bands", rtl_power_rows, "88M:108M:20k", args.megabytes // 2),
-        Case("hackrf_sweep, 20 bands", hackrf_sweep_rows, "0:400M:20M", args.megabytes // 2),
+        Case("hackrf_sweep, 20 bands", hackrf_sweep_rows, "0:400M:20M", args.megabytes),
     ]
     costs = []
     with tempfile.TemporaryDirectory() as folder:
@@ -111,18 +111,21 @@ def main() -> None:
         write_log(path, rtl_power_rows, 10)
         replay(path, cases[0].bands)
         measure([peer, "-c", READ_CSV, str(path)])
-        print(f"{'':30}{'recency replay':^27}{'pandas.read_csv':^27}")
-        print(f"{'':23}{'MB':>7}" + 2 * f"{'wall s':>9}{'CPU s':>9}{'peak MB':>9}" + "  x pandas")
         for case in cases:
             sweeps = write_log(path, case.rows, case.megabytes)
             ours, theirs = replay(path, case.bands), measure([peer, "-c", READ_CSV, str(path)])
             check(ours, sweeps)
-            costs.append(ours)
-            figures = "".join(
-                f"{c.wall_s:9.2f}{c.cpu_s:9.2f}{c.peak_mb:9.0f}" for c in (ours, theirs)
-            )
-            print(f"{case.name:23}{case.megabytes:7}{figures}{theirs.wall_s / ours.wall_s:10.2f}")
-    small, large = costs[:2]
+            costs.append((ours, theirs))
+    report(cases, costs)
+
+
+def report(cases: list[Case], costs: list[tuple[Cost, Cost]]) -> None:
+    print(f"{'':30}{'recency replay':^27}{'pandas.read_csv':^27}")
+    print(f"{'':23}{'MB':>7}" + 2 * f"{'wall s':>9}{'CPU s':>9}{'peak MB':>9}" + "  x pandas")
+    for case, (ours, theirs) in zip(cases, costs, strict=True):
+        figures = "".join(f"{c.wall_s:9.2f}{c.cpu_s:9.2f}{c.peak_mb:9.0f}" for c in (ours, theirs))
+        print(f"{case.name:23}{case.megabytes:7}{figures}{theirs.wall_s / ours.wall_s:10.2f}")
+    (small, _), (large, _) = costs[:2]
     sensing_s = [json.loads(cost.stdout)["sensing_s"] for cost in (small, large)]
     print(
         f"Ten times the log takes {large.wall_s / small.wall_s:.1f} times as long "

@@ -117,6 +117,16 @@ def test_a_lost_row_spoils_only_its_own_hop(sweep, hop):
     assert verdicts(slots) == with_hop_unread(sweep, hop)
 
 
+def test_a_pipe_whose_first_sweep_has_a_gap_is_surveyed_further():
+    pipe = Trickle("".join(ROWS[:1] + ROWS[2:]).encode(), 97)
+    assert verdicts(play(pipe, BANDS)) == with_hop_unread(0, 1)
+
+
+@pytest.mark.parametrize("cut", [14, 25, 60])
+def test_a_log_may_start_in_mid_row(cut):
+    assert verdicts(play(LOG[cut:], BANDS)) == with_hop_unread(0, 0)
+
+
 @pytest.mark.parametrize("cut", [15, 40, 100, 300, 500])
 def test_a_cut_last_sweep_is_left_out(cut, clean):
     assert play(LOG[:-cut], BANDS) == clean[:-1]

@@ -54,6 +54,18 @@ def test_one_column_and_one_row_are_enough():
     assert verdicts(play("0,1\n", ones="idle")) == [[False, True]]
 
 
+def test_no_band_is_lost_for_its_name_or_for_being_empty():
+    assert (
+        len(
+            opened(
+                table(np.tile(ONES, 5), ",".join("abcdefghijklmnopqrst") + "\n"), ones="idle"
+            ).bands
+        )
+        == 20
+    )
+    assert verdicts(play("1,,0,\n0,,1,\n", ones="idle")) == [[1, None, 0], [0, None, 1]]
+
+
 def test_what_one_means_is_asked_for_unless_the_file_says():
     with pytest.raises(InputError, match="--ones idle or --ones busy"):
         play(TRACE)

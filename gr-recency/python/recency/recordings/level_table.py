@@ -7,7 +7,7 @@ import numpy as np
 
 from recency.recordings.scatter import looks_from_steps
 from recency.recordings.table import Table
-from recency.recordings.table_columns import Line
+from recency.recordings.table_outline import Line
 from recency.recordings.text_source import Batch, LevelSource, linear_power
 from recency.sensing.bands import Band
 from recency.sensing.bins import Bins, Floats

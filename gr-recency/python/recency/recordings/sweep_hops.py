@@ -15,7 +15,7 @@ MAX_HOPS = 100_000
 
 RTL_POWER, HACKRF_SWEEP, SOAPY_POWER = "rtl_power", "hackrf_sweep", "soapy_power"
 
-_SURVEYED_SWEEPS = 3
+_SPARE_SWEEPS = 2
 _RTL_POWER_BUFFER = 8192
 _HACKRF_ROW_HZ = 5e6
 _WELCH_GAIN = 1.9
@@ -85,38 +85,49 @@ class Hop:
 def survey(text: TextStream, batches: Iterable[Rows]) -> list[Hop]:
     """Find the hops, by frequency, from the start of a log.
 
-    A file's first sweeps are all used, in case the very first lacks a row. A pipe is kept waiting
-    only until a hop comes again.
+    Several sweeps are used, in case the very first lacks a row. But a pipe is kept waiting only
+    until a hop comes again, unless there is a gap between the hops.
     """
     hops: dict[float, Hop] = {}
-    rows_seen = bins = 0
-    first_stamp: list[str] = []
-    last_stamp: list[str] = []
+    opening_stamps: list[list[str]] = []
+    repeats = bins = 0
     for rows in batches:
         for row, head in enumerate(rows.heads().tolist()):
-            low_hz = head[0]
-            if low_hz not in hops and (hop := _hop(rows, row, head, hops)):
-                if (
-                    len(hops) == 1
-                    and rows_seen > 2
-                    and rows.stamp(row) == first_stamp != last_stamp
-                ):
-                    raise InputError(
-                        f"The rows of {text.name} are sorted by frequency. Sort them by date and "
-                        "time, so that those of each sweep are together."
-                    )
-                hops[low_hz] = hop
+            if head[0] in hops:
+                repeats += 1
+            elif hop := _hop(rows, row, head, hops):
+                if len(hops) == 1 and repeats > 1:
+                    _check_order(text.name, opening_stamps, rows.stamp(row))
+                hops[hop.low_hz] = hop
                 bins = max(bins, hop.count)
                 _check_size(text.name, len(hops), bins)
             if len(hops) == 1:
-                last_stamp = rows.stamp(row)
-                first_stamp = first_stamp or last_stamp
-            rows_seen += 1
-            if text.size is None and rows_seen > len(hops):
+                opening_stamps[1:] = [rows.stamp(row)]
+            if text.size is None and repeats == 1 and len(spans_hz(hops.values())) == 1:
                 return _checked(text.name, hops)
-        if rows_seen > _SURVEYED_SWEEPS * len(hops):
+        if repeats > _SPARE_SWEEPS * len(hops):
             break
     return _checked(text.name, hops)
+
+
+def spans_hz(hops: Iterable[Hop]) -> list[tuple[float, float]]:
+    """The edges of each unbroken range that the hops cover."""
+    spans: list[tuple[float, float]] = []
+    for low_hz, high_hz in sorted((hop.low_hz, hop.high_hz) for hop in hops):
+        if spans and low_hz <= spans[-1][1] + (high_hz - low_hz) / 2:
+            spans[-1] = (spans[-1][0], max(spans[-1][1], high_hz))
+        else:
+            spans.append((low_hz, high_hz))
+    return spans
+
+
+def _check_order(name: str, opening_stamps: list[list[str]], stamp: list[str]) -> None:
+    """Refuse a second hop that goes back to the start, after many rows of the first alone."""
+    if stamp == opening_stamps[0] != opening_stamps[-1]:
+        raise InputError(
+            f"The rows of {name} are sorted by frequency. Sort them by date and time, so that "
+            "those of each sweep are together."
+        )
 
 
 def _hop(rows: Rows, row: int, head: list[float], known: dict[float, Hop]) -> Hop | None:

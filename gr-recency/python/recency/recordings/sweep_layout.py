@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from recency.recordings.scatter import looks_from_steps
-from recency.recordings.sweep_hops import HACKRF_SWEEP, RTL_POWER, SOAPY_POWER, Hop
+from recency.recordings.sweep_hops import HACKRF_SWEEP, RTL_POWER, SOAPY_POWER, Hop, spans_hz
 from recency.recordings.text_cells import MAX_LEVEL_DB
 from recency.sensing.bands import Band, split_span
 from recency.sensing.bins import Bins, Floats, Ints, Mask
@@ -59,14 +59,10 @@ class SweepLayout:
 
     def default_bands(self) -> tuple[Band, ...]:
         """About ten equal bands, none of them in a gap between the ranges that were swept."""
-        spans = [[self.hops[0].low_hz, self.hops[0].high_hz]]
-        for hop in self.hops[1:]:
-            if hop.low_hz > spans[-1][1] + (hop.high_hz - hop.low_hz) / 2:
-                spans.append([hop.low_hz, hop.high_hz])
-            spans[-1][1] = max(spans[-1][1], hop.high_hz)
+        spans = spans_hz(self.hops)
         swept_hz = sum(high_hz - low_hz for low_hz, high_hz in spans)
         least_hz = max(swept_hz / 12, _LEAST_BAND_BINS * self.bins.width_hz)
-        return tuple(band for span in spans for band in split_span(span[0], span[1], least_hz))
+        return tuple(band for span in spans for band in split_span(*span, least_hz))
 
     def _own_share(self, center_hz: Floats) -> Mask:
         """Where hops overlap, each keeps the half that is nearer to its own middle."""

@@ -23,6 +23,7 @@ HEAD_CELLS = 4
 """The numbers of a row that come before its levels."""
 
 _COMPILE_FROM_BYTES = 2**23
+_WIDEST_STEP_HZ = 20e6
 
 
 @dataclass(frozen=True)
@@ -47,8 +48,9 @@ def find_dialect(line_number: int, line: str) -> Dialect | None:
             head = [number(cell) or 0.0 for cell in cells[stamp_cells:][: HEAD_CELLS + 1]]
             if len(head) > HEAD_CELLS and number(cells[stamp_cells]) is not None:
                 low_hz, high_hz, step_hz, samples, _ = head
-                spans = 0 < step_hz <= 1.01 * (high_hz - low_hz) and high_hz - low_hz >= 1e3
-                if spans and low_hz >= 0 and samples >= 0 and (low_hz >= 1e4 or stamp_cells == 2):
+                span_hz, lowest_hz = high_hz - low_hz, 0 if stamp_cells == 2 else 1e4
+                steps = 0 < step_hz <= min(1.01 * span_hz, _WIDEST_STEP_HZ)
+                if steps and span_hz >= 1e3 and low_hz >= lowest_hz and samples >= 0:
                     return Dialect(delimiter, stamp_cells, line_number)
     return None
 

@@ -9,6 +9,7 @@ UNREAD = -1
 
 _NEWLINE, _SPACE, _QUOTE, _HASH, _COMMA, _MINUS, _POINT, _ZERO, _NINE = b'\n "#,-.09'
 _LOWER_I, _LOWER_N = b"in"
+_FREQUENCIES = 3
 _TENS = 10.0 ** np.arange(19)
 
 
@@ -61,7 +62,7 @@ def scan(
                 digits = 0
                 while data[at] != delimiter and data[at] != _NEWLINE:
                     at += one
-            plain = plain and digits < len(_TENS)
+            plain = plain and digits < len(_TENS) and (digits > 0 or total - first >= _FREQUENCIES)
             values[total] = sign * whole / _TENS[decimals] if plain and digits else np.nan
             total += one
             if data[at] == _NEWLINE:

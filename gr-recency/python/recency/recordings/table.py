@@ -7,7 +7,8 @@ from itertools import islice
 import numpy as np
 
 from recency.errors import InputError
-from recency.recordings.table_columns import WORDS, Columns, Line
+from recency.recordings.table_columns import Columns
+from recency.recordings.table_outline import WORDS, Line
 from recency.recordings.text_cells import ends_in_mid_level, numbers, split
 from recency.recordings.text_clock import Clock
 from recency.recordings.text_source import Batch

@@ -5,36 +5,34 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 from recency.errors import InputError
-from recency.recordings.text_cells import (
-    DELIMITERS,
-    MAX_LEVEL_DB,
-    is_number,
-    number,
-    split,
+from recency.recordings.table_outline import (
+    STATE_WORDS,
+    WORDS,
+    Line,
+    cell_at,
+    find_outline,
+    is_reading,
+    no_readings,
 )
+from recency.recordings.text_cells import MAX_LEVEL_DB, number
 from recency.recordings.text_clock import looks_like_stamp
-from recency.sensing.band_text import MAX_BANDS
-from recency.textfiles import is_comment, is_total
 from recency.units import quote
 
 log = logging.getLogger(__name__)
 
-TRUTH_WORDS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
-STATE_WORDS = {"idle": 1.0, "free": 1.0, "clear": 1.0, "busy": 0.0, "occupied": 0.0}
-WORDS = TRUTH_WORDS | STATE_WORDS
-
 _TIME_NAME = re.compile(
     r"(t|(date|unix|elapsed|utc)? ?time ?(stamp)?|date|epoch|seconds)( (?P<unit>[mun]?s|sec|min))?"
 )
-_COUNTER_NAME = re.compile(r"index|idx|(time ?)?slot|step|row|sample|sweep|n|no|nr|id|unnamed 0")
-_AXIS_NAME = re.compile(r"((cent(er|re) )?freq(uency)?( [kmg]?hz)?|channel|band|[iq])")
+_COUNTER_NAME = re.compile(
+    r"index|idx|(time ?)?slot|step|row|sample|sweep|[ikn]|no|nr|id|unnamed 0"
+)
+_AXIS_NAME = re.compile(r"(cent(er|re) )?freq(uency)?( [kmg]?hz)?|channel|band")
 _TIME_UNITS_S = {"s": 1.0, "sec": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0}
-
-Line = tuple[int, str]
-Cells = list[str]
+_UNIX_TIME_S = 5e8
 
 
 @dataclass(frozen=True)
@@ -65,189 +63,131 @@ class Columns:
     @property
     def names(self) -> list[str]:
         """The heading of each band's column, which may be empty."""
-        return [_cell(self.header, column) for column in self.bands]
+        return [cell_at(self.header, column) for column in self.bands]
 
 
-def is_reading(cell: str) -> bool:
-    """Whether a cell holds a number, or a word that stands for 0 or 1."""
-    return is_number(cell) or cell.strip().lower() in WORDS
+@dataclass(frozen=True)
+class _Column:
+    """One column of the first rows, without its empty cells."""
 
+    place: int
+    heading: str
+    cells: list[str]
 
-def best_delimiter(line: str) -> str | None:
-    """The delimiter that cuts a line into the most readings and the least text, if any does."""
+    def __str__(self) -> str:
+        return quote(self.heading) if self.heading else f"{self.place + 1} from the left"
 
-    def score(delimiter: str) -> float:
-        cells = [cell for cell in split(line[:2000], delimiter) if cell.strip()]
-        readings = sum(map(is_reading, cells))
-        return readings + readings / len(cells) if readings else 0.0
+    @cached_property
+    def title(self) -> str:
+        """The heading in plain words. Past the first column, one letter is just a band's name."""
+        title = " ".join(re.findall("[a-z0-9]+", self.heading.lower()))
+        return title if len(title) > 1 or not self.place else ""
 
-    # The pieces of a decimal comma are numbers too, so a plainer delimiter that works is taken.
-    plain = (each for each in ";\t|" if each in line.strip() and score(each))
-    best = next(plain, None) or max(DELIMITERS[2:], key=score)
-    return best if score(best) and not is_comment(line) else None
+    @cached_property
+    def values(self) -> list[float]:
+        readings = filter(is_reading, self.cells)
+        return [WORDS.get(cell.lower(), number(cell) or 0.0) for cell in readings]
+
+    @property
+    def counts_up(self) -> bool:
+        return len(set(self.values)) > 2 and all(0 <= a <= b for a, b in pairwise(self.values))
+
+    @property
+    def is_text(self) -> bool:
+        texts = sum(number(cell) is None and not is_reading(cell) for cell in self.cells)
+        return 2 * texts > len(self.cells)
+
+    @property
+    def is_binary(self) -> bool:
+        return sum(value in (0, 1) for value in self.values) > 0.75 * len(self.values)
+
+    @property
+    def is_levels(self) -> bool:
+        sizes = sorted(map(abs, self.values))
+        return not set(self.values) <= {0, 1} and sizes[len(sizes) // 2] <= MAX_LEVEL_DB
 
 
 def find_columns(name: str, lines: Sequence[Line]) -> Columns:
     """Work out a table from its first lines."""
-    votes = Counter(filter(None, (best_delimiter(line) for _, line in lines[-8:]))) or Counter(
-        filter(None, (best_delimiter(line) for _, line in lines))
-    )
-    if not votes:
-        raise _no_readings(name)
-    delimiter = votes.most_common(1)[0][0]
-    table = [
-        (line_number, [cell.strip() for cell in split(line.lstrip("#%"), delimiter)], line)
-        for line_number, line in lines
-    ]
-    rows = [(n, cells) for n, cells, line in table if any(cells) and not is_comment(line)]
-    filled = _filled_columns(name, [cells for _, cells in rows])
-    start = _first_row(name, [cells for _, cells in rows], filled)
-    first_line = rows[start][0]
-    header = _header([cells for n, cells, _ in table if n < first_line], filled)
-    body = [cells for _, cells in rows[start:] if not is_total(cells[0])] or [rows[start][1]]
-    return _classify(name, delimiter, first_line, header, body)
-
-
-def _no_readings(name: str) -> InputError:
-    return InputError(
-        f"{name} is text, but holds no rows of readings. Expected is a log of rtl_power, "
-        "hackrf_sweep or soapy_power, or a table with a column of 0/1 or of dB for each band."
-    )
-
-
-def _cell(cells: Sequence[str], column: int) -> str:
-    return cells[column] if column < len(cells) else ""
-
-
-def _filled_columns(name: str, rows: list[Cells]) -> list[int]:
-    """The columns with readings in the later rows, which lie below any title."""
-    later = [cells for cells in rows if any(map(is_reading, cells))]
-    later = later[len(later) // 2 :]
-    if max(map(len, later), default=0) > MAX_BANDS + 10:
-        raise InputError(f"{name} has more columns than the limit of {MAX_BANDS:,} bands.")
-    counts = Counter(n for cells in later for n, cell in enumerate(cells) if is_reading(cell))
-    return sorted(column for column, count in counts.items() if 2 * count >= len(later))
-
-
-def _first_row(name: str, rows: list[Cells], filled: list[int]) -> int:
-    def share(cells: Cells) -> float:
-        return sum(is_reading(_cell(cells, column)) for column in filled) / max(1, len(filled))
-
-    def is_sparse(cells: Cells) -> bool:
-        """A row that mostly lacks readings, but has no text where they belong."""
-        rest = [_cell(cells, column) for column in filled]
-        marks = all(is_reading(cell) or number(cell) is not None for cell in rest)
-        labels = (cell for n, cell in enumerate(cells) if n < filled[0])
-        return (
-            marks and any(cell.strip("-") for cell in rest) and all(map(looks_like_stamp, labels))
-        )
-
-    start = next((n for n, cells in enumerate(rows) if share(cells) > 0.5), None)
-    if start is None:
-        raise _no_readings(name)
-    if start + 1 < len(rows) and _is_numbered_header(rows[start], rows[start + 1], filled):
-        return start + 1
-    while start and is_sparse(rows[start - 1]):
-        start -= 1
-    return start
-
-
-def _is_numbered_header(cells: Cells, below: Cells, filled: list[int]) -> bool:
-    """Whether a row of numbers is really channel numbers or frequencies over the readings."""
-    pairs = [(number(_cell(cells, n)), number(_cell(below, n))) for n in filled]
-    labelled = not is_reading(_cell(cells, filled[0])) or (
-        filled[0] > 0 and not looks_like_stamp(cells[0]) and looks_like_stamp(below[0])
-    )
-    heads = [head for head, _ in pairs if head is not None and head >= 0]
-    if len(heads) < len(pairs) - labelled or len(set(heads)) < len(heads) or not heads:
-        return False
-    unlike = all(value is None or not value > 1 for _, value in pairs[1:] or pairs)
-    large = min(heads) > MAX_LEVEL_DB and not (pairs[-1][1] or 0) > MAX_LEVEL_DB
-    counted = len(heads) > 2 and all(b - a == 1 for a, b in pairwise(heads))
-    return large or (unlike and max(heads[1:] or [0]) > 1) or (labelled and counted)
-
-
-def _header(above: list[Cells], filled: list[int]) -> Cells:
-    """Of the lines just above the readings, the one that best tells the columns apart."""
-
-    def distinct(cells: Cells) -> int:
-        return len({_cell(cells, column) for column in filled} - {""})
-
-    def fits(cells: Cells) -> bool:
-        return len(cells) > filled[-1] and distinct(cells) >= max(1, len(filled) - 1)
-
-    return max(filter(fits, reversed(above[-4:])), key=distinct, default=[])
-
-
-def _classify(
-    name: str, delimiter: str, first_line: int, header: Cells, body: list[Cells]
-) -> Columns:
-    if "hz_low" in map(str.lower, header):
-        raise InputError(
-            f"{name} has the headings of a sweep log, but its rows do not run date, time, hz_low, "
-            "hz_high, hz_step, samples, levels, with frequencies in hertz."
-        )
-    stamps: list[int] = []
-    bands: dict[int, list[float]] = {}
-    unit_s = None
+    outline = find_outline(name, lines)
+    header, body = outline.header, outline.body
     width = max(len(header), Counter(map(len, body)).most_common(1)[0][0])
-    for column in range(width):
-        title = " ".join(re.findall("[a-z0-9]+", _cell(header, column).lower()))
-        cells = [cell for row in body if (cell := _cell(row, column))]
-        readings = [cell.lower() for cell in cells if is_reading(cell)]
-        values = [WORDS.get(cell, number(cell) or 0.0) for cell in readings]
-        rising = len(values) > 2 and all(0 <= a <= b for a, b in pairwise(values))
-        leading = rising and not bands and len(set(values)) > 2
-        timed = leading and (values[0] > 5e8 or any(value % 1 for value in values))
-        if _AXIS_NAME.fullmatch(title) or (leading and not title and 1e5 < values[0] < 5e8):
-            raise InputError(
-                f"{name} has a column of {quote(title or 'frequency')}, so it is not a table with "
-                "a column for each band and a row for each slot. Rearrange it as one."
-            )
-        if time := _TIME_NAME.fullmatch(title):
-            stamps.append(column)
-            unit_s = _TIME_UNITS_S.get(time["unit"], unit_s)
-        elif (cells and looks_like_stamp(cells[-1])) or (timed and not stamps):
-            stamps.append(column)
-        elif leading or _COUNTER_NAME.fullmatch(title):
-            continue
-        elif 2 * sum(number(cell) is None for cell in cells if not is_reading(cell)) > len(cells):
-            log.info(f"Column {quote(_cell(header, column) or cells[0])} is text, and is left out.")
-        elif cells or title:
-            bands[column] = values
-    binary = _keep_one_kind(name, bands, header)
-    words = any(_cell(row, column).lower() in STATE_WORDS for row in body for column in bands)
+    columns = [
+        _Column(place, cell_at(header, place), [c for row in body if (c := cell_at(row, place))])
+        for place in range(width)
+    ]
+    _check_shape(name, columns)
+    stamps, candidates = _sort_out(columns)
+    bands, binary = _of_one_kind(name, candidates)
+    units = [time["unit"] for column in stamps if (time := _TIME_NAME.fullmatch(column.title))]
     return Columns(
-        delimiter,
-        first_line,
+        outline.delimiter,
+        outline.first_line,
         width,
-        tuple(bands),
+        tuple(column.place for column in bands),
         tuple(header),
-        tuple(stamps[:2]),
-        unit_s,
-        words,
+        tuple(column.place for column in stamps[:2]),
+        _TIME_UNITS_S.get(units[-1]) if units else None,
+        any(cell.lower() in STATE_WORDS for column in bands for cell in column.cells),
         binary,
     )
 
 
-def _keep_one_kind(name: str, bands: dict[int, list[float]], header: Cells) -> bool:
-    """Drop the columns that are unlike the rest. Return whether those left hold 0 and 1."""
-    binary_share = {
-        column: sum(value in (0, 1) for value in values) / len(values)
-        for column, values in bands.items()
-        if values
-    }
-    if not binary_share:
-        raise _no_readings(name)
-    binary = 2 * sum(share > 0.75 for share in binary_share.values()) >= len(binary_share)
-    for column, share in binary_share.items():
-        typical = sorted(map(abs, bands[column]))[len(bands[column]) // 2]
-        if (share <= 0.75) if binary else (share == 1 or typical > MAX_LEVEL_DB):
-            title = quote(_cell(header, column)) if header else f"{column + 1} of {name}"
-            log.warning(f"Column {title} holds no {'0/1' if binary else 'dB'}, and is left out.")
-            del bands[column]
-    if not binary and all(abs(value) <= 1 for values in bands.values() for value in values):
+def _check_shape(name: str, columns: list[_Column]) -> None:
+    """Refuse the tables of other shapes that would pass for one of levels."""
+    headings = [column.heading.lower() for column in columns]
+    if "hz_low" in headings:
+        raise InputError(
+            f"{name} has the headings of a sweep log, but its rows do not run date, time, hz_low, "
+            "hz_high, hz_step, samples, levels, with frequencies in hertz."
+        )
+    if headings[-2:] in (["i", "q"], ["real", "imag"]) and len(headings) <= 3:
+        raise InputError(f"{name} holds IQ as text. Save it as raw samples, such as cf32.")
+    for column in columns:
+        named = _AXIS_NAME.fullmatch(column.title) and max(column.values, default=0) > 1
+        first = not column.place and not column.title and column.counts_up
+        if named or (first and 1e5 < column.values[0] < _UNIX_TIME_S):
+            raise InputError(
+                f"Column {column} of {name} lists frequencies or channels. Rearrange the table "
+                "with a column for each band and a row for each slot."
+            )
+
+
+def _sort_out(columns: list[_Column]) -> tuple[list[_Column], list[_Column]]:
+    """Return the columns of the time, and those that may be bands."""
+    stamps: list[_Column] = []
+    bands: list[_Column] = []
+    for column in columns:
+        leads = not bands and column.counts_up
+        timed = leads and (column.values[0] > _UNIX_TIME_S or any(v % 1 for v in column.values))
+        stamped = column.cells and looks_like_stamp(column.cells[-1])
+        if _TIME_NAME.fullmatch(column.title) or stamped or (timed and not stamps):
+            stamps.append(column)
+        elif leads or _COUNTER_NAME.fullmatch(column.title):
+            continue
+        elif column.is_text:
+            log.info(f"Column {column} holds text, and is left out.")
+        elif column.cells or column.heading or bands:
+            bands.append(column)
+    while bands and not (bands[-1].cells or bands[-1].heading):
+        bands.pop()
+    return stamps, bands
+
+
+def _of_one_kind(name: str, columns: list[_Column]) -> tuple[list[_Column], bool]:
+    """Drop the columns that are unlike most. Also return whether those left hold 0 and 1."""
+    filled = [column for column in columns if column.values]
+    if not filled:
+        raise no_readings(name)
+    binary = 2 * sum(column.is_binary for column in filled) >= len(filled)
+    kept = []
+    for column in columns:
+        if not column.values or (column.is_binary if binary else column.is_levels):
+            kept.append(column)
+        else:
+            log.warning(f"Column {column} holds no {'0/1' if binary else 'dB'}, and is left out.")
+    if not binary and all(abs(value) <= 1 for column in kept for value in column.values):
         raise InputError(
             f"The numbers in {name} are neither 0/1 nor levels in dB. Convert linear power to dB."
         )
-    return binary
+    return kept, binary

@@ -14,7 +14,8 @@ from recency.recordings.sweep_log import open_sweep_log
 from recency.recordings.sweep_rows import Dialect, find_dialect
 from recency.recordings.table import Table
 from recency.recordings.table_bands import plan_table
-from recency.recordings.table_columns import Line, best_delimiter, find_columns
+from recency.recordings.table_columns import find_columns
+from recency.recordings.table_outline import Line, best_delimiter
 from recency.recordings.text_stream import GZIP_MAGIC, MAX_LINE_BYTES, TextStream
 from recency.recordings.trace import TraceSource, meaning_of_ones
 from recency.sensing.bands import Band
@@ -73,18 +74,24 @@ def _first_lines(text: TextStream) -> tuple[Dialect | None, list[Line]]:
     """Read as far as the first row of a sweep, or else far enough to make out a table."""
     lines: list[Line] = []
     rows = size = 0
+    doubted: Dialect | None = None
     for block in text.peek():
         for number, line in block.lines():
             if not is_comment(line) and (dialect := find_dialect(number, line)):
-                return dialect, lines
+                # With less than a date and a time, the row may have lost its start. Ask the next.
+                if doubted and doubted.stamp_cells == dialect.stamp_cells:
+                    return doubted, lines
+                if dialect.stamp_cells >= 2:
+                    return dialect, lines
+                doubted = dialect
             lines.append((number, line))
             rows += best_delimiter(line) is not None
             size += len(line)
             if rows == _SAMPLE_ROWS or number - rows > MAX_PREAMBLE_LINES or size > MAX_LINE_BYTES:
-                return None, lines
+                return doubted, lines
     if not any(line.strip() for _, line in lines):
         raise InputError(f"{text.name} is empty.")
-    return None, lines
+    return doubted, lines
 
 
 def _open_table(

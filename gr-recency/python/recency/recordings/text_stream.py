@@ -23,6 +23,7 @@ log = logging.getLogger(__name__)
 GZIP_MAGIC = b"\x1f\x8b\x08"
 MAX_LINE_BYTES = 2**25
 
+_MAX_PEEK_BYTES = 2**28
 _CHUNK_BYTES = 2**20
 _POLL_S = 0.1
 
@@ -66,12 +67,19 @@ class TextStream:
         self._warned: set[str] = set()
         self._blocks = self._split(_unix_lines(_utf8(self._unpacked(self._chunks()))))
         self._seen: list[Block] = []
+        self._seen_bytes = 0
 
     def peek(self) -> Iterator[Block]:
         """The blocks from the start, all of which `blocks` will give again."""
         yield from tuple(self._seen)
         for block in self._blocks:
             self._seen.append(block)
+            self._seen_bytes += len(block.data)
+            if self._seen_bytes > _MAX_PEEK_BYTES:
+                raise InputError(
+                    f"No sweep ends in the first {_MAX_PEEK_BYTES >> 20} MB of {self.name}, which "
+                    "is the limit. Is this a sweep log?"
+                )
             yield block
 
     def blocks(self) -> Iterator[Block]:

@@ -8,7 +8,8 @@ import numpy as np
 
 from recency.errors import InputError
 from recency.recordings.table import Table
-from recency.recordings.table_columns import Columns, Line
+from recency.recordings.table_columns import Columns
+from recency.recordings.table_outline import Line
 from recency.recordings.text_source import TextSource
 from recency.sensing.bands import Band
 from recency.sensing.bins import Floats, Power

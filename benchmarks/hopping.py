@@ -61,9 +61,10 @@ def run_peer(program: Path, folder: str, radio: str, seconds: float, *options: s
     span = f"{LOWEST_HZ}:{LOWEST_HZ + 5.9 * rate_hz}"
     command = [program, "-q", "-d", f"driver={radio}", "-r", str(rate_hz), "--force-rate"]
     command += ["-f", span, "-b", "256", "-n", "10", "-e", str(seconds), *options]
-    done = subprocess.run(
-        command, env=air.environment(), check=True, capture_output=True, text=True
-    )
+    done = subprocess.run(command, env=air.environment(), capture_output=True, text=True)
+    # It gives up at its first timeout, which a busy machine can cause. Its rows so far count.
+    if not done.stdout:
+        raise RuntimeError(f"soapy_power failed: {done.stderr}")
     # A row's values start at column 6, and the transmitter is three quarters of the way along.
     levels_db = np.array([float(row.split(",")[6 + 192]) for row in done.stdout.splitlines()])
     is_busy = levels_db > np.quantile(levels_db, 0.1) + 6

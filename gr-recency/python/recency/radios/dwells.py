@@ -15,7 +15,7 @@ from recency.sensing.source import Samples
 log = logging.getLogger(__name__)
 
 MOST_LAG_S = 0.05
-"""Samples that have waited longer than this are passed over."""
+"""Samples that have waited longer than this, and longer than a dwell, are passed over."""
 
 _PATIENCE_S = 3.0
 _NOTHING: Samples = np.empty(0, np.complex64)
@@ -48,8 +48,7 @@ class DwellCutter:
 
     def has_ready(self, center_hz: float, count: int) -> bool:
         """Whether `take` can answer from what has been read already."""
-        transfer = self._transfer
-        return center_hz == self._center_hz and self._left() >= count and not _is_old(transfer)
+        return center_hz == self._center_hz and self._left() >= count and not self._is_old(count)
 
     def take_ready(self, count: int) -> Cut:
         """As `take`, when `has_ready` has said yes. It makes no call to the radio."""
@@ -70,7 +69,7 @@ class DwellCutter:
         deadline_s = max(time.monotonic(), self._radio.fresh_s) + _PATIENCE_S + 2 * length_s
         filled, start_s, horizon_s = 0, 0.0, -math.inf
         while filled < count:
-            if not filled and _is_old(self._transfer):
+            if not filled and self._is_old(count):
                 horizon_s, self._transfer, self._joined = time.monotonic(), None, False
             if self._left():
                 start_s = start_s if filled else self._start_s()
@@ -98,6 +97,10 @@ class DwellCutter:
             self._used, self._joined = 0, self._joined and transfer.follows
         return self._joined
 
+    def _is_old(self, count: int) -> bool:
+        most_s = max(MOST_LAG_S, count / self._radio.rate_hz)
+        return self._transfer is not None and time.monotonic() - self._transfer.due_s > most_s
+
     def _left(self) -> int:
         return len(self._transfer.parts) - self._used if self._transfer else 0
 
@@ -124,7 +127,3 @@ class DwellCutter:
             log.warning(f"At {hertz(center_hz)} {cause}. Such slots have no reading.")
         self._joined = False
         return self._finish(_NOTHING, max(time.monotonic(), self._end_s))
-
-
-def _is_old(transfer: Transfer | None) -> bool:
-    return transfer is not None and time.monotonic() - transfer.due_s > MOST_LAG_S

@@ -63,7 +63,7 @@ def command(
 
 @contextmanager
 def _accounting(centre: "FusionCentre", sensor: Sensor) -> Iterator[None]:
-    centre.resumed = sensor.learner.slots > 0
+    centre.serve(sensor)
     yield
     _tell(centre.status())
 

@@ -3,8 +3,8 @@
 import os
 import signal
 import socket
-from collections.abc import Sequence
-from contextlib import ExitStack, closing, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -81,15 +81,27 @@ def command(
     _check_source(site, radio)
     radio = replace(radio, rate_hz=hints.rate_hz)  # --rate serves both.
     node = Node(site.name, partial(_open, site, hints, radio, settings))
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with ExitStack() as stack, suppress(KeyboardInterrupt):
-        stack.callback(signal.signal, signal.SIGTERM, before)
-        stack.enter_context(closing(node))
-        uplink = stack.enter_context(connected(connect, security))
+    with _until_a_signal(), closing(node), connected(connect, security) as uplink:
         if bands:
             node.open(bands)
         node.run(uplink)
     click.echo(f"Sent {node.verdicts:,} verdicts for {node.assignments:,} assignments.")
+
+
+@contextmanager
+def _until_a_signal() -> Iterator[None]:
+    """The first SIGINT or SIGTERM ends the block. `timeout` sends two, so more are ignored."""
+    stopping = (signal.SIGINT, signal.SIGTERM)
+
+    def interrupt(*_: object) -> None:
+        for number in stopping:
+            signal.signal(number, signal.SIG_IGN)
+        raise KeyboardInterrupt
+
+    with ExitStack() as stack, suppress(KeyboardInterrupt):
+        for number in stopping:
+            stack.callback(signal.signal, number, signal.signal(number, interrupt))
+        yield
 
 
 def _check_source(site: _Site, radio: RadioOptions) -> None:

@@ -18,6 +18,7 @@ from recency.network.member import Member
 from recency.network.roster import Roster
 from recency.network.voting import Voting
 from recency.sensing.bands import Band
+from recency.sensing.sensor import Sensor
 from recency.sensing.source import NO_READING, Reading, Source
 
 log = logging.getLogger(__name__)
@@ -40,8 +41,6 @@ class FusionCentre(Source):
 
     Attributes:
         address: Where the nodes connect.
-        resumed: Set this when carrying on from saved learning. The run then starts with a quorum,
-            since some of the nodes may have died meanwhile.
     """
 
     def __init__(
@@ -68,7 +67,8 @@ class FusionCentre(Source):
             self._resources = stack.pop_all()
         super().__init__(roster.bands, range(len(roster.bands)))
         self.slot_s = roster.slot_s
-        self.resumed = False
+        self._sensor: Sensor | None = None
+        self._played_out = False
         self._voting = voting
         self._timeout_s = timeout_s or 0.0
         self._reading = NO_READING
@@ -81,6 +81,10 @@ class FusionCentre(Source):
         self._short_of_nodes = False
         self._interrupted = False
         self._closing = threading.Lock()
+
+    def serve(self, sensor: Sensor) -> None:
+        """Learn whose source this is, to know if its run is resumed and when it is complete."""
+        self._sensor = sensor
 
     def advance(self, band: int) -> bool:
         roster = self._roster
@@ -105,10 +109,12 @@ class FusionCentre(Source):
     def _assemble(self) -> bool:
         """Wait for the nodes, and take up the recordings where the last centre left them."""
         roster, began_s = self._roster, time.monotonic()
+        # A centre that resumes makes do with a quorum, since nodes may have died meanwhile.
+        resumed = self._sensor is not None and self._sensor.learner.slots > 0
         while not self._interrupted:
             roster.listen(sockets.POLL_MS)
             roster.forget_silent(_REJOIN_S)
-            overdue = self.resumed and time.monotonic() > began_s + _REJOIN_S
+            overdue = resumed and time.monotonic() > began_s + _REJOIN_S
             if len(roster.members) >= (self._voting.quorum if overdue else self._voting.nodes):
                 roster.slot = max(member.start for member in roster.members.values())
                 self.slot_s = roster.slot_s
@@ -151,6 +157,7 @@ class FusionCentre(Source):
             working = roster.at_work()
             enough = len(working) >= self._voting.quorum
             if not enough and any(m.end <= roster.slot for m in roster.members.values()):
+                self._played_out = True
                 return False
             late = [member for member in working if roster.slot not in member.verdicts]
             # Short of a quorum a slot lasts a timeout, so as not to race through empty ones.
@@ -215,5 +222,6 @@ class FusionCentre(Source):
         """Dismiss the nodes if the run is complete. If it was stopped, they wait for the next."""
         if self._closing.acquire(blocking=False):
             with self._resources:
-                if self._roster.order is not None and not self._interrupted:
+                progress = self._sensor.progress() if self._sensor else None
+                if self._played_out or (progress or 0.0) > 1 - 1e-9:
                     self._roster.dismiss()

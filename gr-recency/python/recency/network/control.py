@@ -20,7 +20,9 @@ from recency.sensing.sensor import Sensor
 log = logging.getLogger(__name__)
 
 VERSION = 1
-_LIMITS = sockets.Limits(frame_bytes=2**16, queue=16)
+# A busy socket may take 100 messages to notice that its queue has emptied, and a shorter queue
+# would drop a reply meanwhile.
+_LIMITS = sockets.Limits(frame_bytes=2**16, queue=256)
 _HINT = (
     'Send one frame such as {"command": "status"}; '
     "the commands are status, best, rate, reward, exclude, include, reset and stop."

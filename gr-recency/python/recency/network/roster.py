@@ -61,9 +61,9 @@ class Roster:
                 member.verdicts.clear()
             if not member.stalled and self.slot < member.end:
                 member.told = order
-                self._transmit(identity, order)
                 self.traffic.changes += change
                 self.traffic.grants += not change
+                self._transmit(identity, order)
 
     def dismiss(self) -> None:
         """Tell every node that the run is complete, and give them time to leave.

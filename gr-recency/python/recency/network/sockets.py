@@ -25,6 +25,7 @@ POLL_MS = 50
 """The longest wait on a socket, so that a request to stop is heard."""
 
 _LINGER_MS = 300
+_DOMAIN = "recency"
 
 
 @dataclass(frozen=True)
@@ -105,8 +106,8 @@ def _authenticating(socket: Socket, admitted: frozenset[bytes]) -> Iterator[None
     authenticator = ThreadAuthenticator(socket.context)
     authenticator.start()
     try:
-        authenticator.configure_curve_callback("*", _GuestList(admitted))
-        socket.zap_domain = b"recency"
+        authenticator.configure_curve_callback(_DOMAIN, _GuestList(admitted))
+        socket.zap_domain = _DOMAIN.encode()
         yield
     finally:
         socket.close()  # First, since ZeroMQ admits any key while there is no authenticator.

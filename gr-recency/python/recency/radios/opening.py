@@ -1,6 +1,7 @@
 """Opens a live radio for a list of bands."""
 
 import logging
+import math
 import threading
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,7 +12,7 @@ from recency.radios.choosing import RadioOptions, choose_profile
 from recency.radios.connection import Connection
 from recency.radios.drivers.base import Radio
 from recency.radios.live import LiveReceiver
-from recency.radios.profiles import Calibration, Floor
+from recency.radios.profiles import Calibration, Floor, Profile
 from recency.sensing.bands import Band, hertz
 from recency.sensing.receiver import Receiver
 from recency.sensing.settings import Settings
@@ -52,10 +53,15 @@ def open_radio(bands: Sequence[Band], options: RadioOptions, settings: Settings)
 
 
 def tuner_of(radio: Radio, settings: Settings) -> Tuner:
-    """What the plan needs. DC is at least as wide as the bins that the detector leaves out."""
-    bin_hz = radio.rate_hz / settings.dwell_samples(radio.rate_hz)
-    dc_hz = max(radio.profile.dc_hz, _DC_BINS * bin_hz, _DC_SHARE * radio.rate_hz)
-    return Tuner(radio.rate_hz, radio.usable_hz, min(dc_hz, radio.usable_hz / 20), radio.ranges_hz)
+    """What the plan needs to know of an open radio."""
+    return replace(tuner_for(radio.profile, radio.rate_hz, settings), ranges_hz=radio.ranges_hz)
+
+
+def tuner_for(profile: Profile, rate_hz: float, settings: Settings) -> Tuner:
+    """The same from a profile alone. DC is at least as wide as the bins that are left out."""
+    usable_hz, bin_hz = profile.usable_share * rate_hz, rate_hz / settings.dwell_samples(rate_hz)
+    dc_hz = min(max(profile.dc_hz, _DC_BINS * bin_hz, _DC_SHARE * rate_hz), usable_hz / 20)
+    return Tuner(rate_hz, usable_hz, dc_hz, (profile.range_hz or (0.0, math.inf),))
 
 
 def conditions_of(radio: Radio) -> Calibration:

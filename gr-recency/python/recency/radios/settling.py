@@ -25,7 +25,8 @@ _OVER_NOISE = 3.0
 _STEADY_BLOCKS = 4
 _SAFETY_FACTOR, _SAFETY_S = 1.25, 0.0002
 _MOST_ROUND_TRIPS = 40
-_JITTER_S = 0.0005
+_TOLERATED_JITTER_S = 0.0005
+_OUTLIER_FACTOR = 20
 
 
 @dataclass(frozen=True)
@@ -34,12 +35,13 @@ class Trace:
 
     Attributes:
         times_s: When each block ended, since the tune returned.
-        undisturbed: The computer kept up throughout, so the times are tight and not just safe.
+        jitter_s: How unevenly the transfers came. Where a busy computer makes this
+            large, the times are safe but too late.
     """
 
     times_s: Floats
     powers: Floats
-    undisturbed: bool
+    jitter_s: float
 
     def final(self) -> float:
         """The power that it ends at."""
@@ -91,7 +93,7 @@ def measure_settling(
 def _round_trips(
     connection: Connection, tuner: Tuner, strong_hz: float, quiet_hz: float, window_s: float
 ) -> tuple[list[Trace], list[Trace]]:
-    """The hops to the signal and those away from it: the undisturbed ones, if there are enough."""
+    """The hops to the signal and those away from it: those that were timed best."""
     width_hz = _WATCHED_BINS / _BLOCK * tuner.rate_hz
     plan_views([Band(quiet_hz, width_hz)], tuner)  # Refuses it if it is out of reach.
     # At one offset for both, whatever is left of the signal shows where the quiet is looked for.
@@ -103,9 +105,11 @@ def _round_trips(
     for _ in range(_MOST_ROUND_TRIPS):
         arrivals.append(connection.call(hops[0]))
         departures.append(connection.call(hops[1]))
-        kept = [[trace for trace in each if trace.undisturbed] for each in (arrivals, departures)]
-        if min(map(len, kept)) >= _ROUND_TRIPS:
-            return kept[0], kept[1]
+        for traces in (arrivals, departures):
+            traces[:] = sorted(traces, key=lambda trace: trace.jitter_s)[:_ROUND_TRIPS]
+        jitter_s = max(arrivals[-1].jitter_s, departures[-1].jitter_s)
+        if len(arrivals) == _ROUND_TRIPS and jitter_s < _TOLERATED_JITTER_S:
+            return arrivals, departures
     log.warning("The computer was too busy to time the hops well, so the result may be too long.")
     return arrivals, departures
 
@@ -134,6 +138,7 @@ def _watch(connection: Connection, watched_hz: float, offset_hz: float, window_s
             times_s.append(transfer.earliest_s - tuned_s + ends_s)
     # Dating samples early is safe when discarding, but here it would make the settling look short.
     slack_s = min(slacks_s)
-    prompt = np.count_nonzero(np.array(slacks_s) < slack_s + _JITTER_S)
-    undisturbed = prompt >= len(slacks_s) / 4 and slacks_s[-1] < slack_s + 10 * _JITTER_S
-    return Trace(np.concatenate(times_s) + slack_s, np.concatenate(powers), undisturbed)
+    late_s = np.array(slacks_s) - slack_s
+    # One very late transfer counts too, since samples may have been lost behind it.
+    jitter_s = float(max(np.quantile(late_s, 0.25), late_s.max() / _OUTLIER_FACTOR))
+    return Trace(np.concatenate(times_s) + slack_s, np.concatenate(powers), jitter_s)

@@ -149,9 +149,23 @@ def test_a_threshold_by_hand_is_on_the_tables_own_scale():
     assert verdicts(play(LEVELS, threshold_db=-95.05)) == (LEVELS_DB.round(1) < -95.05).tolist()
 
 
-def test_a_thousand_columns():
-    seen = np.array(verdicts(play(table(np.tile(LEVELS_DB.round(1), 250)))))
-    assert np.mean(seen == np.tile(IDLE, 250)) > 0.99
+def test_a_thousand_noisy_columns():
+    idle = np.tile(IDLE, 250)
+    levels_db = np.random.default_rng(4).normal(-95, 3, idle.shape) + 25 * ~idle
+    assert np.mean(np.array(verdicts(play(table(levels_db.round(1))))) == idle) > 0.98
+
+
+def test_a_long_signal_in_every_column_does_not_become_the_floor():
+    busy = np.arange(1000)[:, None] >= [100, 100]
+    levels_db = np.random.default_rng(5).normal(-95, 0.5, busy.shape) + 20 * busy
+    assert verdicts(play(table(levels_db.round(1)))) == (~busy).tolist()
+
+
+def test_a_known_floor_is_used_in_place_of_the_estimate():
+    bands = [Band(name="a"), Band(name="b", noise_floor_db=-70)]
+    slots = play(LEVELS, bands, columns="1-2")
+    assert {(known.idle, known.floor_db) for _, (_, known) in slots} == {(True, -70)}
+    assert slots[-1][1][0].floor_db == pytest.approx(-96, abs=0.5)
 
 
 @pytest.mark.parametrize(

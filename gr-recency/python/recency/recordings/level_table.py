@@ -1,59 +1,29 @@
 """Tables of levels in dB, such as a radio chip's RSSI on each of its channels."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 
 import numpy as np
 
+from recency.recordings.level_detector import ColumnDetector
 from recency.recordings.scatter import looks_from_steps
 from recency.recordings.table import Table
 from recency.recordings.table_outline import Line
 from recency.recordings.text_source import Batch, LevelSource, linear_power
 from recency.sensing.bands import Band
-from recency.sensing.bins import Bins, Floats
-from recency.sensing.detector import Detector
+from recency.sensing.bins import Floats
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source
 
 _UNKNOWN_LOOKS = 10.0
-_MANY_COLUMNS = 190
-_WIDE_HZ = 2e6
-_FAR_HZ = 1e7
 
 
 def open_level_table(
     table: Table, lines: Sequence[Line], bands: Sequence[Band], settings: Settings
 ) -> Source:
-    """Judge each column as a bin of its own.
-
-    A column has its own quiet level as its floor, unless that stands well above the others'.
-    """
-    bins = _bins(len(bands), _looks(_power(table, table.sample(lines))))
-    as_bins = {
-        number: replace(band, center_hz=bins.center_hz[number], width_hz=bins.width_hz)
-        for number, band in enumerate(bands)
-    }
-    detector = Detector(bins, as_bins, settings)
-    return LevelSource(table.text, _batches(table), bands, settings, detector)
-
-
-def _bins(count: int, looks: float) -> Bins:
-    """Lay the columns along a made-up axis.
-
-    Columns need not be neighbours in frequency, so their order should not matter. The floor may
-    tilt across the axis, and one more bin, far off and never used, spreads that tilt so thinly
-    that they see none of it. Hundreds of columns are a spectrum in all but name. They lie wide
-    apart, so that the floor follows them and does not pool them.
-    """
-    width_hz = 1.0 if count < _MANY_COLUMNS else _WIDE_HZ
-    center_hz = np.append(width_hz * np.arange(count), width_hz * count + _FAR_HZ)
-    used = np.arange(count + 1) < count
-    return Bins(center_hz, width_hz, looks, usable=used, flat=used)
-
-
-def _batches(table: Table) -> Iterator[Batch]:
-    for batch in table.batches():
-        yield Batch(batch.times_s, np.pad(_power(table, batch.rows), ((0, 0), (0, 1))))
+    """Judge the table's rows, with a threshold that suits the scatter of its first `lines`."""
+    detector = ColumnDetector(bands, _looks(_power(table, table.sample(lines))), settings)
+    batches = (Batch(batch.times_s, _power(table, batch.rows)) for batch in table.batches())
+    return LevelSource(table.text, batches, bands, settings, detector)
 
 
 def _power(table: Table, levels_db: Floats) -> Floats:

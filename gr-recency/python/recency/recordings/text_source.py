@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from recency.recordings.level_detector import ColumnDetector
 from recency.recordings.text_cells import MAX_LEVEL_DB
 from recency.recordings.text_stream import TextStream
 from recency.sensing.bands import Band
@@ -118,7 +119,7 @@ class LevelSource(TextSource):
         batches: Iterator[Batch],
         bands: Sequence[Band],
         settings: Settings,
-        detector: Detector,
+        detector: Detector | ColumnDetector,
     ) -> None:
         super().__init__(text, batches, bands, settings)
         self._detector = detector

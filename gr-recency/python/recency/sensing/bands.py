@@ -46,9 +46,8 @@ class Band:
         return low_hz, high_hz
 
     def __str__(self) -> str:
-        if self.center_hz is None or self.width_hz is None:
-            return self.name or "unnamed"
-        return f"{hertz(self.center_hz)} / {hertz(self.width_hz)}"
+        known_hz = [value for value in (self.center_hz, self.width_hz) if value is not None]
+        return " / ".join(map(hertz, known_hz)) or self.name or "unnamed"
 
 
 def hertz(value_hz: float) -> str:

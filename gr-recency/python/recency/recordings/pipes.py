@@ -42,6 +42,9 @@ class Pipe(io.RawIOBase):
     def readable(self) -> bool:
         return True
 
+    def fileno(self) -> int:
+        return self._raw.fileno()
+
     def readinto(self, buffer: "WriteableBuffer") -> int | None:
         if self._given == len(self.head):
             return self._raw.readinto(buffer)

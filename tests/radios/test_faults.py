@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from recency.radios.connection import STALL_S
 from recency.radios.live import REOPEN_PAUSES_S
 from tests.radios.commands import finished, hopping, running, wrong
 from tests.standins.harness import EVERY_OTHER, SIX_BANDS, Air
@@ -100,6 +101,18 @@ def test_a_signal_stops_the_run_with_summary_and_log_whole(tmp_path, number, rad
     assert time.monotonic() - sent_s < 2
     assert run.summary["slots"] == len(run.slots()) >= 6
     assert fault == "tune-hangs" or closed_after(air, sent_s)
+
+
+def test_a_run_that_is_suspended_goes_on_without_blaming_its_radio(tmp_path):
+    air = Air(tmp_path, EVERY_OTHER)
+    with running(air, *hopping("hackrf", SIX_BANDS, "--slots", 100, "--engine", "direct")) as run:
+        run.wait_for_slots(6)
+        run.process.send_signal(signal.SIGSTOP)
+        time.sleep(STALL_S + 0.5)
+        run.process.send_signal(signal.SIGCONT)
+        assert run.finish().summary["warnings"] == []
+    assert max(air.values("lost_s")) > STALL_S
+    assert wrong(run.slots()) == []
 
 
 def test_overflows_are_counted_and_spoil_no_verdict(tmp_path):

@@ -1,8 +1,10 @@
 """The USRP's rule, the cautious rule and the checks that all drivers share, on fakes."""
 
+import itertools
 import json
 import sys
 import time
+from contextlib import closing
 
 import pytest
 
@@ -72,6 +74,19 @@ def test_a_usrp_stays_current_behind_a_slow_consumer_and_counts_overflows(plug_i
             time.sleep(pause_s)
             assert sensor.step().time_s - before_s > pause_s - 0.01
         assert sensor.summary().overflows >= 1
+
+
+def test_a_dwell_that_is_never_whole_gives_no_reading(plug_in, monkeypatch, caplog):
+    monkeypatch.setattr("recency.radios.dwells._PATIENCE_S", 0.05)
+    usrp = plug_in(FakeUsrp(old_s=0))
+    # Every read is stamped as though a packet had been lost before it.
+    stamp, gaps_s = usrp.stamp, itertools.cycle([0, 1e-4])
+    usrp.stamp = lambda start_s: stamp(start_s + next(gaps_s))
+    options = RadioOptions(device="driver=uhd", rate_hz=1e6)
+    with closing(open_radio(BANDS, options, Settings())) as receiver:
+        assert len(receiver.dwell(0, 1000).samples) == 1000
+        assert len(receiver.dwell(0, 5000).samples) == 0
+    assert "keep breaking off" in caplog.text
 
 
 def test_a_usrp_without_room_for_the_lo_offset_does_without(plug_in):

@@ -29,9 +29,9 @@ def run_for(clock, transfers, start_s, late_s):
 
 def test_a_new_start_is_asked_for_after_a_loss_but_not_for_a_delay_that_every_start_has():
     clock = SampleClock(RATE_HZ)
-    for start_s, expected in ((0.0, True), (1.0, False)):
+    for start_s, expected in ((0.0, True), (1.0, True), (2.0, False)):
         clock.start(start_s, SAMPLES)
         run_for(clock, 50, start_s, late_s=0.005)
         assert clock.looser_than(0.002) == expected
-    run_for(clock, 50, 1.0 + 50 * LENGTH_S, late_s=0.02)
+    run_for(clock, 50, 2.0 + 50 * LENGTH_S, late_s=0.02)
     assert clock.looser_than(0.002)

@@ -29,7 +29,7 @@ def test_hackrf_gains_ppm_and_bias_reach_the_radio_and_outlast_restarts(tmp_path
         'device = "driver=hackrf"\nrate_hz = 20e6\nusable_share = 0.75\nsettle_s = 0.002\n'
         "gain = { LNA = 32, VGA = 2 }\nsettings = { bias_tx = true }"
     )
-    air = Air(tmp_path, hiccups=(0.05, 0.08))  # They lose samples, and so force restarts.
+    air = Air(tmp_path, clock_ppm=-50_000)  # The count soon grows loose, which forces restarts.
     flags = ("--radio", profile, "--gain", "vga=30,AMP=14", "--rate", "10M", "--ppm", 50)
     finished(air, *hopping("hackrf", SIX_BANDS, "--slots", 30, *flags, *DIRECT))
     expected = {"LNA": 32, "VGA": 30, "AMP": 14, "bias_tee": 1, "rate": 10e6, "filter": 8e6}

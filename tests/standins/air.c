@@ -132,6 +132,7 @@ static void receive(const struct stream *stream, double start_s, uint64_t positi
  * hands over old transfers in a rush, and one that is very late loses samples, unreported. */
 void air_stream(struct stream *stream, double start_s) {
     static uint64_t position;
+    static unsigned short seed[3] = {4, 5, 6};
     uint8_t *bytes = malloc(stream->transfer_bytes);
     double *submitted_s = calloc(stream->transfers, sizeof(double));
     double length_s = stream->transfer_bytes / 2 / (stream->rate_hz * (1 + clock_ppm * 1e-6));
@@ -144,7 +145,7 @@ void air_stream(struct stream *stream, double start_s) {
         }
         double due_s = start_s + length_s;
         if (hiccup_s > 0 && due_s > next_hiccup_s) {
-            due_s += hiccup_s * drand48();
+            due_s += hiccup_s * erand48(seed);
             next_hiccup_s = due_s + hiccup_every_s;
         }
         while (stream->running && air_now() < due_s) sleep_until(fmin(due_s, air_now() + 0.004));

@@ -17,7 +17,7 @@ log = logging.getLogger(__name__)
 MOST_LAG_S = 0.05
 """Samples that have waited longer than this, and longer than a dwell, are passed over."""
 
-_PATIENCE_S = 3.0
+_PATIENCE_S = 5.0
 _NOTHING: Samples = np.empty(0, np.complex64)
 
 
@@ -41,7 +41,7 @@ class DwellCutter:
         self._on_read = on_read
         self._center_hz: float | None = None
         self._transfer: Transfer | None = None
-        self._used = 0
+        self._used = self._samples_read = 0
         self._end_s = -math.inf
         self._joined = False
         self._warned: set[str] = set()
@@ -65,8 +65,9 @@ class DwellCutter:
                 return self._give_up(center_hz, "the tuner does not lock")
             self._center_hz = center_hz
         samples = np.empty(count, np.complex64)
-        length_s = count / self._radio.rate_hz
-        deadline_s = max(time.monotonic(), self._radio.fresh_s) + _PATIENCE_S + 2 * length_s
+        # Patience is counted in samples, so that a computer that stood still loses no slot.
+        patience_s = _PATIENCE_S + self._radio.profile.settle_s
+        last_chance = self._samples_read + patience_s * self._radio.rate_hz + 2 * count
         filled, start_s, horizon_s = 0, 0.0, -math.inf
         while filled < count:
             if not filled and self._is_old(count):
@@ -74,7 +75,7 @@ class DwellCutter:
             if self._left():
                 start_s = start_s if filled else self._start_s()
                 filled += self._copy_to(samples[filled:])
-            elif time.monotonic() > deadline_s:
+            elif self._samples_read > last_chance:
                 return self._give_up(center_hz, "the samples keep breaking off")
             elif not self._read(horizon_s, count):
                 filled = 0
@@ -87,6 +88,7 @@ class DwellCutter:
         if transfer is None:
             return True
         length = len(transfer.parts)
+        self._samples_read += length
         stale = math.ceil((self._radio.fresh_s - transfer.earliest_s) * self._radio.rate_hz)
         if stale >= length or transfer.due_s < horizon_s:
             self._transfer, self._joined = None, False

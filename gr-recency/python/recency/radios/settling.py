@@ -48,10 +48,11 @@ class Trace:
         return float(np.median(self.powers[self.times_s >= self.times_s[-1] / 2]))
 
     def arrival_s(self, level: float) -> float:
-        """When the power first stays above a level."""
+        """When the power is last below a level, before it first stays above."""
         above = (self.powers > level) & (self.times_s > 0)
         steady = np.convolve(above, np.ones(_STEADY_BLOCKS), "valid") == _STEADY_BLOCKS
-        return float(self.times_s[np.argmax(steady)]) if steady.any() else math.inf
+        before_s = self.times_s[: np.argmax(steady)]
+        return float(before_s.max(initial=0.0)) if steady.any() else math.inf
 
     def departure_s(self, level: float) -> float:
         """When the power is last above a level."""
@@ -129,16 +130,15 @@ def _watch(connection: Connection, watched_hz: float, offset_hz: float, window_s
         if transfer is None or len(transfer.parts) < _BLOCK:
             continue
         end_s = transfer.earliest_s + len(transfer.parts) / radio.rate_hz
-        if end_s > tuned_s:
-            slacks_s.append(time.monotonic() - end_s)
-            blocks = np.empty((len(transfer.parts) // _BLOCK, _BLOCK), np.complex64)
-            transfer.copy_to(blocks.reshape(-1), 0)
-            powers.append((np.abs(fft.fft(blocks, overwrite_x=True)[:, bins]) ** 2).sum(axis=1))
-            ends_s = np.arange(1, len(blocks) + 1) * _BLOCK / radio.rate_hz
-            times_s.append(transfer.earliest_s - tuned_s + ends_s)
+        slacks_s.append(time.monotonic() - end_s)
+        blocks = np.empty((len(transfer.parts) // _BLOCK, _BLOCK), np.complex64)
+        transfer.copy_to(blocks.reshape(-1), 0)
+        powers.append((np.abs(fft.fft(blocks, overwrite_x=True)[:, bins]) ** 2).sum(axis=1))
+        ends_s = np.arange(1, len(blocks) + 1) * _BLOCK / radio.rate_hz
+        times_s.append(transfer.earliest_s - tuned_s + ends_s)
     # Dating samples early is safe when discarding, but here it would make the settling look short.
     slack_s = min(slacks_s)
-    late_s = np.array(slacks_s) - slack_s
+    late_s = np.array(slacks_s)[[each[-1] + slack_s > 0 for each in times_s]] - slack_s
     # One very late transfer counts too, since samples may have been lost behind it.
     jitter_s = float(max(np.quantile(late_s, 0.25), late_s.max() / _OUTLIER_FACTOR))
     return Trace(np.concatenate(times_s) + slack_s, np.concatenate(powers), jitter_s)

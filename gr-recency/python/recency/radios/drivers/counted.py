@@ -6,6 +6,8 @@ from recency.radios import soapy
 from recency.radios.drivers.base import READ_TIMEOUT_S, Radio, Transfer
 from recency.radios.drivers.sample_clock import SampleClock
 
+_LONGEST_WAIT_S = 0.25
+
 
 class CountedRadio(Radio):
     """Dates its samples by counting them from the start of the stream."""
@@ -36,6 +38,10 @@ class CountedRadio(Radio):
         if count <= 0:
             return None
         earliest_s, due_s = self._clock.count(count, time.monotonic(), empty_s)
+        if earliest_s < self.fresh_s - _LONGEST_WAIT_S and self._clock.looser_than(_LONGEST_WAIT_S):
+            # The process was suspended, and the bound would take as long again to catch up.
+            self._restart()
+            return None
         sound = self._is_sound(awaited=empty_s is not None)
         follows, self._follows = self._follows, sound
         return Transfer(self._parts[:count], earliest_s, due_s, follows) if sound else None

@@ -13,6 +13,7 @@ CLOCK_TOLERANCE = 200e-6
 
 _WATCHED_S = 0.25
 _LEAST_WATCHED = 8
+_KEPT_STARTS = 3
 
 
 class SampleClock:
@@ -30,16 +31,15 @@ class SampleClock:
         self._fastest_hz = rate_hz * (1 + CLOCK_TOLERANCE + max(ppm, 0) * 1e-6)
         self._next_s = self._due_s = -math.inf
         self._slacks_s: deque[float] = deque()
-        self._least_slack_s = math.inf
-        self._usual_slack_s = 0.0
+        # The least slack after each of the latest starts. Some of it is the radio's own delay.
+        self._least_slacks_s = deque([0.0], maxlen=_KEPT_STARTS)
 
     def start(self, now_s: float, transfer_samples: int) -> None:
         """Call just before the stream is started."""
         self._next_s = self._due_s = now_s
         watched = max(_LEAST_WATCHED, round(_WATCHED_S * self._rate_hz / transfer_samples))
         self._slacks_s = deque(maxlen=watched)
-        if self._least_slack_s < math.inf:
-            self._usual_slack_s, self._least_slack_s = self._least_slack_s, math.inf
+        self._least_slacks_s.append(math.inf)
 
     def count(self, samples: int, now_s: float, empty_s: float | None) -> tuple[float, float]:
         """Take in a transfer, and return its `earliest_s` and `due_s`.
@@ -52,10 +52,10 @@ class SampleClock:
         self._next_s = min(self._next_s + length_s, now_s)
         self._due_s = min(max(self._due_s + samples / self._rate_hz, empty_s or -math.inf), now_s)
         self._slacks_s.append(now_s - self._next_s)
-        self._least_slack_s = min(self._least_slack_s, now_s - self._next_s)
+        self._least_slacks_s[-1] = min(self._least_slacks_s[-1], now_s - self._next_s)
         return self._next_s - length_s, self._due_s
 
     def looser_than(self, limit_s: float) -> bool:
         """Whether a new start would tighten the bound by more than this."""
         watched = self._slacks_s
-        return len(watched) == watched.maxlen and min(watched) > self._usual_slack_s + limit_s
+        return len(watched) == watched.maxlen and min(watched) > min(self._least_slacks_s) + limit_s

@@ -33,7 +33,7 @@ def test_built_in_scenarios_have_the_papers_means(name, means, two_valued):
     assert scenario.two_valued == two_valued
 
 
-@pytest.mark.parametrize("name", ["swap-5", "rise-5", "swap-markov-10"])
+@pytest.mark.parametrize("name", ["swap-5", "rise-5", "clear-2", "swap-markov-10"])
 def test_the_best_band_changes(name):
     scenario = SCENARIOS[name]
     first, second = (scenario.means(phase).argmax() for phase in scenario.phases(100))

@@ -14,14 +14,11 @@ from recency.simulation.batch import Moments
 from recency.simulation.catalogue import SCENARIOS
 from recency.simulation.channels import Bernoulli
 from recency.simulation.player import REWARD, SUBOPTIMAL, Player
-from recency.simulation.scenario import Change, Scenario
+from recency.simulation.scenario import Scenario
 from recency.simulation.study import neighbouring_views, simulate
 from tests.policies.driving import bernoulli, make, play
 
 STEADY = Scenario((Bernoulli(1), Bernoulli(1), Bernoulli(0), Bernoulli(0)))
-CLEARING = Scenario(
-    (Bernoulli(0), Bernoulli(0.3)), (Change((Bernoulli(1), Bernoulli(0.3)), after_share=0.5),)
-)
 SLOW = SCENARIOS["slow-markov-10"].bands
 
 
@@ -188,7 +185,7 @@ def test_a_bonus_function_in_plain_python_gives_what_its_constant_gives():
     [
         ("swap-5", {"restart_slots": 2048}),
         ("rise-5", {"restart_slots": 2048}),
-        (CLEARING, {"max_gap_slots": 100}),
+        ("clear-2", {"max_gap_slots": 100}),
     ],
 )
 def test_the_remedies_help_when_the_best_band_changes(scenario, remedy):

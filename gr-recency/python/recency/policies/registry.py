@@ -2,7 +2,6 @@
 
 import difflib
 import importlib
-import importlib.util
 import logging
 import math
 from collections.abc import Iterable
@@ -27,8 +26,6 @@ _BUILT_IN = {
     "round-robin": "recency.policies.round_robin:RoundRobin",
     "random": "recency.policies.uniform_random:UniformRandom",
 }
-if importlib.util.find_spec("recency.policies.predictive") is None:
-    del _BUILT_IN["predictive"]
 
 _FLAGS = {"bonus": "--bonus", "restart_slots": "--restart", "max_gap_slots": "--max-gap"}
 

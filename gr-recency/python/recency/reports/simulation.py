@@ -16,7 +16,11 @@ _PIPE_WIDTH = 200
 
 
 def with_error(curve: Curve, decimals: int) -> str:
-    """The final value and its standard error, such as `38.9 ± 1.2`."""
+    """The final value and its standard error, such as `38.9 ± 1.2`.
+
+    One more decimal is shown where the error would otherwise round to nothing.
+    """
+    decimals += 0.05 <= curve.final_error * 10**decimals < 0.5
     value = f"{curve.final:,.{decimals}f}"
     return value if math.isnan(curve.final_error) else f"{value} ± {curve.final_error:.{decimals}f}"
 

@@ -64,6 +64,12 @@ SCENARIOS = {
             description="bernoulli-5, whose worst band becomes the best halfway",
         ),
         Scenario(
+            _bernoulli(0.0, 0.3),
+            (Change(_bernoulli(1.0, 0.3), after_share=0.5),),
+            name="clear-2",
+            description="a band that is always busy clears halfway, beside a poor one",
+        ),
+        Scenario(
             _SLOW,
             (Change(_SLOW[::-1], after_share=0.5),),
             name="swap-markov-10",

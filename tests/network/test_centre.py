@@ -108,14 +108,15 @@ def test_a_live_slot_takes_each_nodes_newest_verdict(make_rig):
 
 
 def test_without_a_quorum_there_is_no_verdict_until_the_stalled_node_is_back(make_rig):
-    rig = make_rig(nodes=2, quorum=2, timeout_s=0.5)
+    rig = make_rig(nodes=2, quorum=2, timeout_s=0.3)
     steady, stalling, slot = rig.join("steady"), rig.join("stalling"), rig.slot(0)
     missed = stalling.hear()
     steady.report(steady.hear(), True)
     assert slot.result() is None
-    slot = rig.slot(1)
+    assert rig.slot(1).result() is None
+    steady.say("heartbeat", version=1)  # On a busy machine it too may have missed the first slot.
+    assert rig.slot(1).result() is None
     order = steady.hear()
-    assert slot.result() is None
     assert not stalling.hears_anything()
 
     def verdict():

@@ -25,7 +25,9 @@ class Cluster:
     def __init__(self, folder):
         self.address = free_endpoint()
         port = self.address.rpartition(":")[2]
-        self.scheduler = self._start(folder / "scheduler", "scheduler", "--port", port)
+        # By default the scheduler spends 30 s trying to fetch a dead worker's results.
+        hasty = os.environ | {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "4s"}
+        self.scheduler = self._start(folder / "scheduler", "scheduler", "--port", port, env=hasty)
         worker = [
             "worker",
             self.address,
@@ -37,8 +39,8 @@ class Cluster:
         ]
         self.workers = [self._start(folder / f"worker-{n}", *worker) for n in range(2)]
 
-    def _start(self, stem, *args):
-        return Process(stem, ["-m", "dask", *args, *LOOPBACK])
+    def _start(self, stem, *args, env=None):
+        return Process(stem, ["-m", "dask", *args, *LOOPBACK], env)
 
 
 @pytest.fixture(scope="module")

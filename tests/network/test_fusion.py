@@ -156,6 +156,7 @@ def test_live_radios_that_stall_and_return_credit_no_verdict_to_the_wrong_band(r
         ("node missing.cu8", "missing.cu8"),
         ("node --radio hackrf --shadow 3", "needs --demo"),
         ("node --demo --connect 0", "Name a host and a port"),
+        ("fusion --policy recensy", "recensy"),
         ("fusion --timeout 1ms", "--timeout must be"),
     ],
 )

@@ -1,7 +1,7 @@
-"""How a node plays a recording."""
+"""How a node turns its source into reports."""
 
 from recency.network.protocol import Assign
-from recency.network.reporters import Player
+from recency.network.reporters import FreeRunner, Player
 from tests.scripted import Scripted
 
 ROWS = [[n % 2 == 0, n % 3 == 0] for n in range(100)]
@@ -41,3 +41,12 @@ def test_another_dwell_keeps_to_the_centres_time():
     source.slot_s = 1.0
     idle, _ = play(Player(source), Assign(1, 0, 0, 10, slot_s=3.0))
     assert idle == [row[0] for row in ROWS[1:30:3]]
+
+
+def test_a_live_node_senses_on_between_reports_and_answers_a_new_band_at_once():
+    runner = FreeRunner(Scripted(ROWS), paced=False)
+    for band in (0, 1):
+        runner.assign(Assign(band, band, gap_s=3600))
+        first, *others = (runner.work() for _ in range(5))
+        assert (first.band, others) == (band, [None] * 4)
+    assert runner.source.row == 10

@@ -11,8 +11,10 @@ from recency.cli import options
 from recency.cli.network_options import ENDPOINT, FUSION_PORT
 from recency.cli.run_options import RunOptions, realtime_option, run_options
 from recency.cli.session import run_session
+from recency.cli.signals import until_a_signal
 from recency.network.endpoints import Endpoint
 from recency.sensing.bands import Band
+from recency.sensing.learner import Learner
 from recency.sensing.sensor import Sensor
 from recency.sensing.settings import Settings
 
@@ -51,6 +53,7 @@ def command(
     from recency.network.voting import make_voting
 
     voting = make_voting(rule, nodes, quorum)
+    Learner((Band(), Band()), Settings(settings.policy))  # Refuses a wrong name before any wait.
     centre: FusionCentre
 
     def open_centre() -> FusionCentre:
@@ -58,7 +61,8 @@ def command(
         centre = FusionCentre(listen, run.security, bands, voting, timeout)
         return centre
 
-    run_session(open_centre, settings, run, attachments=[lambda s: _accounting(centre, s)])
+    with until_a_signal():  # Without --bands, opening the centre waits for a node.
+        run_session(open_centre, settings, run, attachments=[lambda s: _accounting(centre, s)])
 
 
 @contextmanager

@@ -1,10 +1,9 @@
 """`recency node`."""
 
 import os
-import signal
 import socket
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -15,6 +14,7 @@ import click
 from recency.cli import options
 from recency.cli.network_options import ENDPOINT, FUSION_PORT, SECURITY
 from recency.cli.radio_options import ANTENNA, DEVICE, GAIN, PPM, RADIO
+from recency.cli.signals import until_a_signal
 from recency.errors import InputError
 from recency.network.endpoints import Endpoint, Security
 from recency.radios.opening import RadioOptions, open_radio
@@ -81,27 +81,11 @@ def command(
     _check_source(site, radio)
     radio = replace(radio, rate_hz=hints.rate_hz)  # --rate serves both.
     node = Node(site.name, partial(_open, site, hints, radio, settings))
-    with _until_a_signal(), closing(node), connected(connect, security) as uplink:
+    with until_a_signal(), closing(node), connected(connect, security) as uplink:
         if bands:
             node.open(bands)
         node.run(uplink)
     click.echo(f"Sent {node.verdicts:,} verdicts for {node.assignments:,} assignments.")
-
-
-@contextmanager
-def _until_a_signal() -> Iterator[None]:
-    """The first SIGINT or SIGTERM ends the block. `timeout` sends two, so more are ignored."""
-    stopping = (signal.SIGINT, signal.SIGTERM)
-
-    def interrupt(*_: object) -> None:
-        for number in stopping:
-            signal.signal(number, signal.SIG_IGN)
-        raise KeyboardInterrupt
-
-    with ExitStack() as stack, suppress(KeyboardInterrupt):
-        for number in stopping:
-            stack.callback(signal.signal, number, signal.signal(number, interrupt))
-        yield
 
 
 def _check_source(site: _Site, radio: RadioOptions) -> None:

@@ -135,7 +135,9 @@ class FusionCentre(Source):
         elif order.until is None or roster.slot < order.until:
             return
         if roster.live:
-            roster.announce(protocol.Assign(self._assignment, band))
+            # Unchecked, many nodes would bury their first reports on a new band under stale ones.
+            gap_s = min(roster.effort.gap_s(len(roster.at_work())), self._timeout_s / 4)
+            roster.announce(protocol.Assign(self._assignment, band, gap_s=gap_s))
         else:
             until = roster.slot + self._grant(band)
             roster.announce(

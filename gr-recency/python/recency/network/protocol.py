@@ -19,7 +19,8 @@ HEARTBEAT_S = 1.0
 MOST_SLOTS_AHEAD = 1024
 MOST_VERDICTS = 128
 LONGEST_NAME = 64
-LIMITS = Limits(frame_bytes=2**20, queue=64)
+LIMITS = Limits(frame_bytes=2**20, queue=64, buffer_bytes=2**14)
+"""Small buffers make live nodes drop reports when the centre is behind, rather than queue them."""
 
 Count = Annotated[int, Meta(ge=0, le=2**53)]
 Decibels = Annotated[float, Meta(ge=-1e6, le=1e6)]
@@ -98,13 +99,18 @@ class Plan(_Message, frozen=True):
 
 
 class Assign(_Message, frozen=True, omit_defaults=True):
-    """Sense `band`. A recording plays slots of `slot_s` from `first` to just before `until`."""
+    """Sense `band`.
+
+    A recording plays slots of `slot_s` from `first` to just before `until`. A live node leaves at
+    least `gap_s` between reports.
+    """
 
     assignment: Count
     band: Count
     first: Count = 0
     until: Count | None = None
     slot_s: SlotSeconds | None = None
+    gap_s: Annotated[float, Meta(ge=0, le=3600)] = 0.0
 
 
 class Refuse(_Message, frozen=True):

@@ -45,7 +45,7 @@ class Reporter(ABC):
 
 
 class FreeRunner(Reporter):
-    """Senses the assigned band dwell after dwell, and reports each.
+    """Senses the assigned band dwell after dwell, and reports as often as the centre allows.
 
     Args:
         paced: The source is a recording, which is held to the speed of a radio.
@@ -57,7 +57,7 @@ class FreeRunner(Reporter):
         super().__init__(source)
         self._paced = paced
         self._origin_s: float | None = None
-        self._played_s = 0.0
+        self._played_s = self._quiet_until_s = 0.0
         # A radio surveys its bands before the first slot, which the centre should not wait for.
         self.exhausted = not source.advance(0)
 
@@ -70,6 +70,7 @@ class FreeRunner(Reporter):
 
     def assign(self, order: Assign | None) -> None:
         super().assign(order)
+        self._quiet_until_s = 0.0
         if order is None:
             self._origin_s = None
 
@@ -83,6 +84,9 @@ class FreeRunner(Reporter):
         if self._origin_s is None:
             self._origin_s = time.monotonic() - self._played_s
         self._played_s += source.slot_s or DEFAULT_DWELL_S
+        if time.monotonic() < self._quiet_until_s:
+            return None
+        self._quiet_until_s = time.monotonic() + order.gap_s
         verdict = Verdict.of(source.reading(order.band), source.time_s)
         return Report(order.assignment, order.band, [verdict])
 

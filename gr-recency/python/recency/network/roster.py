@@ -4,6 +4,7 @@ import logging
 import math
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 
 import msgspec
 import zmq
@@ -11,14 +12,14 @@ import zmq
 from recency.errors import InputError
 from recency.network import protocol, sockets
 from recency.network.decoding import OtherVersionError, decode
-from recency.network.member import Member, Traffic
+from recency.network.member import Effort, Member, Traffic
 from recency.network.protocol import Assign, Heartbeat, Join, Plan, Refuse, Report
 from recency.network.voting import MOST_NODES
 from recency.sensing.bands import Band
 
 log = logging.getLogger(__name__)
 
-_MOST_IN_A_ROW = 4096
+_MOST_IN_A_ROW = 1024
 _SAME_HZ = 1.0
 _FAREWELL_S = 0.5
 
@@ -41,6 +42,7 @@ class Roster:
         self.bands = tuple(bands or ())
         self.members: dict[bytes, Member] = {}
         self.traffic = Traffic()
+        self.effort = Effort()
         self.live: bool | None = None
         self.slot_s: float | None = None
         self.order: Assign | None = None
@@ -87,23 +89,27 @@ class Roster:
         """Wait at most this long for a message, then deal with all that have come."""
         if wait_ms and not self._socket.poll(wait_ms):
             return
-        for _ in range(_MOST_IN_A_ROW):
-            try:
-                identity, *frames = self._socket.recv_multipart(zmq.NOBLOCK)
-            except zmq.Again:
-                return
-            self.traffic.received_bytes += sum(map(len, frames))
-            data = frames[0] if len(frames) == 1 else b""
-            try:
-                message = decode(data, protocol.FROM_NODE, protocol.VERSION)
-            except OtherVersionError as error:
-                self._refuse(identity, "a node", str(error))
-            except InputError as error:
-                self.traffic.malformed += 1
-                if self.traffic.malformed == 1:
-                    log.warning(f"Ignoring malformed messages. The first: {error}")
-            else:
-                self._handle(identity, message)
+        began_s, count = time.monotonic(), 0
+        with suppress(zmq.Again):
+            while count < _MOST_IN_A_ROW:
+                self._read(*self._socket.recv_multipart(zmq.NOBLOCK))
+                count += 1
+        if count:
+            self.effort.add(time.monotonic() - began_s, count)
+
+    def _read(self, identity: bytes, *frames: bytes) -> None:
+        self.traffic.received_bytes += sum(map(len, frames))
+        data = frames[0] if len(frames) == 1 else b""
+        try:
+            message = decode(data, protocol.FROM_NODE, protocol.VERSION)
+        except OtherVersionError as error:
+            self._refuse(identity, "a node", str(error))
+        except InputError as error:
+            self.traffic.malformed += 1
+            if self.traffic.malformed == 1:
+                log.warning(f"Ignoring malformed messages. The first: {error}")
+        else:
+            self._handle(identity, message)
 
     def _handle(self, identity: bytes, message: protocol.FromNode) -> None:
         member = self.members.get(identity)

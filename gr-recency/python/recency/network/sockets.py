@@ -35,10 +35,12 @@ class Limits:
     Attributes:
         frame_bytes: A peer that sends a longer frame is disconnected before it is read.
         queue: The messages held for each peer, each way.
+        buffer_bytes: What the operating system holds besides. Its default, -1, is megabytes.
     """
 
     frame_bytes: int
     queue: int
+    buffer_bytes: int = -1
 
 
 @contextmanager
@@ -87,6 +89,7 @@ def _opened(kind: int, endpoint: Endpoint, security: Security, limits: Limits) -
         socket.linger = _LINGER_MS
         socket.maxmsgsize = limits.frame_bytes
         socket.sndhwm = socket.rcvhwm = limits.queue
+        socket.sndbuf = socket.rcvbuf = limits.buffer_bytes
         socket.ipv6 = "[" in endpoint.url
         yield socket
 

@@ -59,6 +59,12 @@ parameters:
   dtype: raw
   default: 'None'
   hide: ${ 'part' if max_gap_slots is None else 'none' }
+- id: view_width
+  label: Bands in View
+  category: Policy
+  dtype: int
+  default: '1'
+  hide: ${ 'none' if policy == 'predictive' else 'all' }
 - id: slots
   label: Stop After (slots)
   category: Run
@@ -94,6 +100,7 @@ outputs:
 
 asserts:
 - ${ len(bands) > 0 }
+- ${ view_width >= 1 }
 - ${ bonus is None or bonus > 0 }
 - ${ all(band >= 0 for band in excluded) }
 - ${ restart_slots is None or restart_slots >= 1 }
@@ -106,7 +113,7 @@ templates:
     from recency.blocks.policy import RecencyPolicy
   make: |-
     RecencyPolicy(
-        ${bands},
+        ${bands}, view_width=${view_width},
         policy=${policy}, bonus=${bonus}, reward='${reward}', snr_db=${snr_db},
         achieved_rates=${achieved_rates}, restart_slots=${restart_slots},
         max_gap_slots=${max_gap_slots}, slots=${slots}, seed=${seed},
@@ -120,7 +127,8 @@ templates:
 documentation: |-
   Learns which band to sense next. Join it to the Recency Energy Detector, or to a detector of \
   your own, with the same Bands. A reading of the band that it named ends the slot, and others \
-  are passed over.
+  are passed over. Bands in View tells the predictive policy how many neighbouring bands the \
+  detector sees at once.
 
   Bands: 433.92M/200k,868.3M/600k (centre/width), 863M:870M:200k (low:high:width), a preset such \
   as eu868, or a file. They are numbered from 0.

@@ -29,7 +29,9 @@ class RecencyDetector(ListeningBlock):
         options: As for RecencySensor, less those of the policy.
     """
 
-    def __init__(self, bands: Bands, rate_hz: float, *, wait_s: float = 2.0, **options: Any) -> None:
+    def __init__(
+        self, bands: Bands, rate_hz: float, *, wait_s: float = 2.0, **options: Any
+    ) -> None:
         super().__init__("recency_detector", ("tune", "reading"), iq_in=True)
         if not 0 <= wait_s <= math.inf:
             raise InputError(f"The time to wait for the policy is 0 or more, not {wait_s:g}.")

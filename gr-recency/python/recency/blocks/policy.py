@@ -32,8 +32,9 @@ class RecencyPolicy(LearningBlock):
         self, bands: Bands, *, log: File = None, state: File = None, **options: Any
     ) -> None:
         super().__init__("recency_policy", ("band", *PORTS))
-        self._source = _Reported(parse_bands(bands))
-        self._attach(Sensor(self._source, Settings(**options)), log, state)
+        settings = Settings(**options)
+        self._source = _Reported(parse_bands(bands), settings.view_width)
+        self._attach(Sensor(self._source, settings), log, state)
         self._asked: int | None = None
         self._listen("reading", Verdict, self._learn)
 
@@ -67,8 +68,8 @@ class RecencyPolicy(LearningBlock):
 class _Reported(Source):
     """The latest readings that a detector sent."""
 
-    def __init__(self, bands: Sequence[Band]) -> None:
-        super().__init__(bands, neighbour_views(len(bands), 1))
+    def __init__(self, bands: Sequence[Band], view_width: int) -> None:
+        super().__init__(bands, neighbour_views(len(bands), view_width))
         self._began_s = time.monotonic()
         self._readings: dict[int, Reading] = {}
         self._reported_s: float | None = None

@@ -23,8 +23,8 @@ class RecencySource(LearningBlock, DetectingBlock):
     """Senses one band a slot, and lets the policy pick the next.
 
     The stream carries each dwell's samples, where there is IQ. The first of them is tagged with
-    `slot`, `band`, `center_hz` (the band's), `rx_freq` (the tuning's) and `rx_rate`. Ports `freq` and
-    `bw` give those last two whenever they change, for the axis of a QT GUI sink.
+    `slot`, `band`, `center_hz` (the band's), `rx_freq` (the tuning's) and `rx_rate`. Ports `freq`
+    and `bw` give those last two whenever they change, for the axis of a QT GUI sink.
 
     Args:
         sensor: From `recency.sense`, `recency.replay` or `recency.demo`.

@@ -23,7 +23,7 @@ def our_folders() -> list[str]:
 
 
 def install_for(python: Python, venv: Path) -> str:
-    """Install them in a venv of `python`, around its own NumPy. Return the folder to import from."""
+    """Install them in a venv of `python`, around its own NumPy. Return their folder."""
     log.info(
         f"The libraries here do not fit GRC's Python, {python.executable}, so pip installs what it "
         f"lacks into {venv}."

@@ -34,7 +34,7 @@ spec.loader.exec_module(sys.modules["recency"])
 
 
 def write_link(site: Path, before: Sequence[str] = (), after: Sequence[str] = ()) -> Path:
-    """Write the link. Libraries in `before` win over the interpreter's own; those in `after` lose."""
+    """Write the link. Libraries in `before` win over the Python's own; those in `after` lose."""
     path = site / "recency.py"
     if path.exists() and not _is_ours(path):
         raise RunError(f"{path} is in the way, and is not ours. Rename it.")

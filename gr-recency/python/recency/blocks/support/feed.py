@@ -55,6 +55,7 @@ class FedSource(ReceiverSource):
         self._pieces: list[Samples] = []
         self._missing = self._count
         self._position = 0
+        self._between_dwells = False
         self._fresh_from: int | None = 0
         self._tuned_at: int | None = None
         self._origin_s: float | None = None
@@ -87,6 +88,12 @@ class FedSource(ReceiverSource):
             self._gather(samples[:used], view)
         return used
 
+    def restart(self) -> None:
+        """The flowgraph starts anew: GNU Radio has emptied its buffers, and a radio its queue."""
+        if self._retuning:
+            self._tuned = None
+            self._position += -self._position % (self._retuning.transfer or 1)
+
     def _view_for(self, band: int) -> int:
         stay = self._tuned is not None and band in self._cut.views[self._tuned].bands
         return self._tuned if stay and self._tuned is not None else self.views[band]
@@ -96,8 +103,9 @@ class FedSource(ReceiverSource):
         end = self._position + len(samples)
         if self._fresh_from is None:
             self._fresh_from = end + retuning.discard
-        elif len(samples) > retuning.most_backlog and not self._pieces:
+        elif len(samples) > retuning.most_backlog and self._between_dwells:
             self._fresh_from = max(self._fresh_from, end - retuning.most_backlog // 2)
+        self._between_dwells = False  # One skip a dwell, or a fast source would starve us.
         if not self._repeats:
             return samples
         left = self._repeats.length - self._position % self._repeats.length
@@ -114,6 +122,7 @@ class FedSource(ReceiverSource):
         hop_s = None if self._tuned_at is None else (start - self._tuned_at) / tuning.rate_hz
         samples, time_s = np.concatenate(self._pieces), start / tuning.rate_hz
         self._pieces, self._missing, self._tuned_at = [], self._count, None
+        self._between_dwells = True
         self._take(Dwell(samples, view, tuning.center_hz, tuning.rate_hz, time_s, hop_s))
 
     def _take(self, dwell: Dwell) -> None:

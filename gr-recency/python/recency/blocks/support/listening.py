@@ -46,6 +46,7 @@ class ListeningBlock(DetectingBlock):
     def start(self) -> bool:
         """Called once the buffers are made."""
         self.set_output_multiple(1)
+        self._source.restart()
         return super().start()
 
     def stop(self) -> bool:

@@ -70,7 +70,9 @@ class Plan:
         self.transfer = _HACKRF_TRANSFER if "hackrf" in profile.device else None
         if tuning.tune is None:
             every = tuple(range(len(bands)))
-            self.views: tuple[View, ...] = (View(tuning.center_hz or 0.0, rate_hz, USABLE_SHARE * rate_hz, every),)
+            self.views: tuple[View, ...] = (
+                View(tuning.center_hz or 0.0, rate_hz, USABLE_SHARE * rate_hz, every),
+            )
             return
         self.views = _hopping_views(bands, profile, rate_hz, settings)
         log.info(f"Tunings: {len(self.views)}. Each hop discards {discard_s * 1e3:.0f} ms.")

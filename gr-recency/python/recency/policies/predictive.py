@@ -22,6 +22,7 @@ from recency.policies.predictive_belief import (
     are_sound,
     forecast,
     idle_run_slots,
+    long_run_share,
     mean_chance,
     observe,
 )
@@ -42,11 +43,15 @@ from recency.policies.rule import (
     shift_total,
 )
 
-_FIRST_PATIENCE, _LAST_PATIENCE = 17.0, 1000.0
+_FIRST_PATIENCE, _LAST_PATIENCE = 24.0, 1000.0
 """P over the number of bands, at the start and at most."""
-_PATIENCE_A_SLOT = 2.0
-_FIRST_Z_SQUARED, _Z_SQUARED_GROWTH, _SETTLED_LOOKS = 1.0, 0.4, 250.0
-_STAKE = 0.78
+_PATIENCE_A_SLOT = 1.5
+_UNKNOWN_PATIENCE = 7.0
+"""P over the number of bands, for a band that has not yet given a reading."""
+_FIRST_Z_SQUARED, _Z_SQUARED_GROWTH, _SETTLED_LOOKS = 1.8, 0.3, 250.0
+_Z_SQUARED_ABSENT, _MOST_ADDED = 8.0, 3.0
+"""Absence widens the bound too, so that a few unlucky looks do not rule a band out."""
+_STAKE = 0.85
 """The part of its doubt that a band loses by paying nothing."""
 _MOST_DOUBT = 6.0
 """Over P."""
@@ -66,6 +71,7 @@ class PredictiveState(SharedBelief):
     owed_slots: float = 0.0
     """The part of a slot that hops have cost and `now` does not yet show."""
     patience: float = 1.0
+    unknown_patience: float = 1.0
     z_squared: float = _FIRST_Z_SQUARED
     shares_views: bool = False
     best_level: float = 0.0
@@ -88,20 +94,27 @@ def _gap(state: PredictiveState, band: PredictiveBand) -> int:
 
 
 @kernel
+def _pulled_up(value: float, r: float) -> float:
+    return 1 - (1 - value) / (1 + r * r) ** 2
+
+
+@kernel
 def _hope(state: PredictiveState, band: PredictiveBand, chance: float, unsure: float) -> float:
     """The index for this chance of idle. U is Wilson's bound, or the normal one if that is less."""
-    x, spread = state.z_squared * unsure / (1 - unsure), chance * (1 - chance)
+    gap = _gap(state, band)
+    z_squared = state.z_squared + min(_Z_SQUARED_ABSENT * gap / state.patience, _MOST_ADDED)
+    x, spread = z_squared * unsure / (1 - unsure), chance * (1 - chance)
     wilson = (chance + x / 2 + math.sqrt(x * (spread + x / 4))) / (1 + x)
-    high = min(wilson, chance + 1.15 * math.sqrt(state.z_squared * unsure * spread))
+    high = min(wilson, chance + math.sqrt(z_squared * unsure * spread))
     bound = max(high * band.hoped_pay + (1 - high) * band.busy_pay, expected_reward(band, chance))
-    r = (_gap(state, band) + band.doubt) / state.patience
-    return 1 - (1 - bound) / (1 + r * r) ** 2
+    r = (gap + band.doubt) / (state.patience if band.known else state.unknown_patience)
+    return _pulled_up(bound, r)
 
 
 @kernel
 def index(state: PredictiveState, band: PredictiveBand) -> float:
     """I_k, where hops are free."""
-    chance, unsure = forecast(band, _gap(state, band))
+    chance, unsure = forecast(state, band, _gap(state, band))
     return _hope(state, band, chance, unsure)
 
 
@@ -109,7 +122,7 @@ def index(state: PredictiveState, band: PredictiveBand) -> float:
 def _index_in_view(state: PredictiveState, band: PredictiveBand) -> float:
     """Staying is worth the next slot, or a short wait for the band to clear."""
     gap = _gap(state, band)
-    chance, unsure = forecast(band, gap)
+    chance, unsure = forecast(state, band, gap)
     soon = mean_chance(band, gap, 1 + _SHORT_STAY * state.hop_cost_slots)
     return _hope(state, band, max(chance, soon), unsure)
 
@@ -118,11 +131,11 @@ def _index_in_view(state: PredictiveState, band: PredictiveBand) -> float:
 def _index_after_hop(state: PredictiveState, band: PredictiveBand) -> float:
     """Reward over time, hop included, for the best of three stays: a slot, an idle run, or long."""
     cost = state.hop_cost_slots
-    chance, unsure = forecast(band, _gap(state, band) + int(state.owed_slots + cost))
+    chance, unsure = forecast(state, band, _gap(state, band) + int(state.owed_slots + cost))
     for_a_slot = _hope(state, band, chance, unsure) / (1 + cost)
     idle_slots = chance * idle_run_slots(band)
     for_a_run = idle_slots * band.idle_pay / (idle_slots + 1 + cost)
-    level = _hope(state, band, min(chance, band.share), unsure)
+    level = _hope(state, band, min(chance, long_run_share(state, band)), unsure)
     stay = min(_FIRST_STAY * cost + _STAY_A_SLOT * state.now, _LONG_STAY * cost)
     if level * stay / (stay + cost) <= state.best_level:  # It would soon come back.
         stay = min(stay, 1 + _SHORT_STAY * cost)
@@ -142,18 +155,24 @@ def _note_best_level(state: PredictiveState, bands: Sequence[PredictiveBand]) ->
     for k in range(len(bands)):
         band = bands[k]
         if band.open and band.view_number == state.view_number:
-            _, unsure = forecast(band, _gap(state, band))
-            state.best_level = max(state.best_level, _hope(state, band, band.share, unsure))
+            _, unsure = forecast(state, band, _gap(state, band))
+            state.best_level = max(
+                state.best_level, _hope(state, band, long_run_share(state, band), unsure)
+            )
 
 
 @kernel
 def _best_in_view(state: PredictiveState, bands: Sequence[PredictiveBand], view: int) -> int:
-    """A view shows all its bands whichever is chosen, so within it there is nothing to explore."""
+    """A view shows all its bands whichever is chosen, so only rates are left to explore."""
     best, most = NO_BAND, -1.0
     for k in range(len(bands)):
         band = bands[k]
         if band.open and band.view_number == view:
-            reward = expected_reward(band, forecast(band, _gap(state, band))[0])
+            chance, _ = forecast(state, band, _gap(state, band))
+            reward = expected_reward(band, chance)
+            if band.reported:
+                unused = (state.slot - band.last) / state.patience
+                reward += chance * (_pulled_up(band.hoped_pay, unused) - band.idle_pay)
             if reward > most or best == NO_BAND:
                 best, most = k, reward
     return best
@@ -188,7 +207,9 @@ def _keep_time(state: PredictiveState, band: PredictiveBand) -> None:
 def _set_pace(state: PredictiveState) -> None:
     count, age = state.band_count, state.now + 1
     patience = min(_FIRST_PATIENCE * count + _PATIENCE_A_SLOT * age, _LAST_PATIENCE * count)
-    state.patience = patience * (1 + state.hop_cost_slots / 2)
+    dearness = 1 + state.hop_cost_slots / 2
+    state.patience = patience * dearness
+    state.unknown_patience = _UNKNOWN_PATIENCE * count * dearness
     looks = min(age / count, _SETTLED_LOOKS)
     state.z_squared = _FIRST_Z_SQUARED + _Z_SQUARED_GROWTH * math.log1p(looks)
 
@@ -200,18 +221,25 @@ def _winnings(band: PredictiveBand, reward: float) -> float:
 
 
 @kernel
+def _read(state: PredictiveState, band: PredictiveBand, reward: float, idle: bool) -> float:
+    """Learn from a verdict. Return how much of their weight the band's earlier rewards keep."""
+    _keep_time(state, band)
+    gap = max(state.now - band.read_at, 1)
+    band.promised = max(expected_reward(band, forecast(state, band, gap)[0]), 1e-4)
+    band.doubt = min((band.doubt + gap) * _winnings(band, reward), _MOST_DOUBT * state.patience)
+    observe(state, band, gap, idle)
+    band.read_at = state.now
+    return state.patience / (state.patience + gap)
+
+
+@kernel
 def overhear(
     state: PredictiveState, bands: Sequence[PredictiveBand], k: int, reward: float, idle: bool
 ) -> None:
-    """Learn from a reading of any band in view."""
     band = bands[k]
-    _keep_time(state, band)
-    gap = max(state.now - band.read_at, 1)
-    band.promised = max(expected_reward(band, forecast(band, gap)[0]), 1e-4)
-    band.doubt = min((band.doubt + gap) * _winnings(band, reward), _MOST_DOUBT * state.patience)
-    observe(state, band, gap, idle)
-    count_pay(band, reward, idle, state.patience / (state.patience + gap))
-    band.read_at = state.now
+    keep = _read(state, band, band.idle_pay if band.reported and idle else reward, idle)
+    if not band.reported:
+        count_pay(band, reward, idle, keep)
 
 
 @kernel
@@ -227,7 +255,7 @@ def skip(state: PredictiveState, bands: Sequence[PredictiveBand], k: int) -> Non
 def learn(
     state: PredictiveState, bands: Sequence[PredictiveBand], k: int, reward: float, idle: bool
 ) -> None:
-    overhear(state, bands, k, reward, idle)
+    count_pay(bands[k], reward, idle, _read(state, bands[k], reward, idle))
     count_reward(bands[k], reward)
     skip(state, bands, k)
 
@@ -252,13 +280,15 @@ class Predictive(Policy):
     def configure(self, state: Any, bands: list[Any]) -> None:
         state.band_count = len(bands)
         state.shares_views = len({band.view_number for band in bands}) < len(bands)
-        _set_pace(state)
+        if state.slot == 1:
+            _set_pace(state)
 
     def is_sound(self, state: PredictiveState, bands: list[PredictiveBand]) -> bool:
         return (
             super().is_sound(state, bands)
             and are_sound(state, bands)
             and 0 <= state.owed_slots < 1
+            and min(state.patience, state.unknown_patience, state.z_squared) >= 1
             and all(
                 is_pay_sound(band)
                 and 0 <= band.read_at <= state.now < 2**62

@@ -18,8 +18,8 @@ _MODELS = (  # memory, swing, prior odds
     (0.0, 0.0, 12.0),
     *((memory, 1.0, 0.25) for memory in (-0.9, -0.7, -0.3)),  # Alternating.
     *((memory, 1.0, 0.7) for memory in (0.3, 0.6, 0.82, 0.93, 0.98, 0.997)),  # Markov.
-    *((memory, 0.5, 0.7) for memory in (0.9, 0.98, 0.997)),  # Markov, seen through noise.
-    *((0.97, 0.1, 1.2), (0.992, 0.08, 1.2), (0.998, 0.05, 1.2)),  # Drifting.
+    *((memory, 0.5, 1.2) for memory in (0.9, 0.98, 0.997)),  # Markov, seen through noise.
+    *((0.97, 0.1, 2.5), (0.992, 0.08, 2.5), (0.998, 0.05, 2.5)),  # Drifting.
 )
 MODEL_COUNT = len(_MODELS)
 MEMORY, SWING, _ODDS = np.array(_MODELS).T.copy()
@@ -27,16 +27,20 @@ PRIOR = _ODDS / _ODDS.sum()
 
 _PRIOR_BANDS = 3.0
 """The other bands' votes on the models count against this many for the prior."""
-_CHANGE_RATE = np.where(SWING == 0, 3e-5, 3e-6)
+_CHANGE_RATE = np.where(SWING == 0, 2e-5, 2e-6)
 """A slot's chance of a change for good, after which the model starts afresh."""
-_USEFUL_SLOTS = 60.0
+_USEFUL_SLOTS = 30.0
 LASTING = np.maximum(MEMORY, 0) / (np.maximum(MEMORY, 0) + _USEFUL_SLOTS * (1 - MEMORY))
 """How much a doubt about x counts beside one about mu: news of x is of use only while it lasts."""
 
 _EDGE = 1e-4
 _LOWEST_SHARE = np.maximum(-MEMORY / (1 - MEMORY), _EDGE)
 """A chain that alternates must have a share near one half."""
-_NEW_VARIANCE = np.where(MEMORY < 0, (0.5 - _LOWEST_SHARE) ** 2 / 3, 0.095)
+_UNSURE_AT_FIRST = 0.27
+_NEW_VARIANCE = np.where(MEMORY < 0, (0.5 - _LOWEST_SHARE) ** 2 / 3, _UNSURE_AT_FIRST / 4)
+"""Of mu, about one half, in a band that nothing is known of."""
+_LEAST_USUAL_SHARE = 0.4
+"""Busy bands say little of the next one: a survey has steady carriers beside empty channels."""
 
 
 def _powers(step: int, count: int) -> Any:
@@ -55,33 +59,34 @@ def _each_model(values: Any) -> Callable[[], list[float]]:
 
 @dataclass(slots=True)
 class SharedBelief(State):
-    """Bands of one receiver often have the same kind of memory, so they vote on the models."""
+    """The bands of one receiver are often alike, so together they set each one's prior."""
 
     band_count: int = 1
     votes: list[float] = field(default_factory=_each_model(0.0))
     """The sum over the bands of each model's weight less its prior."""
+    known_count: int = 0
+    known_shares: float = 0.0
+    """The sum of the shares of the bands that have given a reading."""
 
 
 @dataclass(slots=True)
 class Belief(Band):
     """The lists have an entry for each model, as of the band's last reading."""
 
+    known: bool = False
+    """It has given a reading. Until then the rest means nothing."""
     weight: list[float] = field(default_factory=_each_model(PRIOR))
     prior: list[float] = field(default_factory=_each_model(PRIOR))
     """The prior that is in the weight."""
     mu: list[float] = field(default_factory=_each_model(0.5))
     x: list[float] = field(default_factory=_each_model(0.5))
-    mu_variance: list[float] = field(default_factory=_each_model(_NEW_VARIANCE))
-    x_variance: list[float] = field(
-        default_factory=_each_model(_NEW_VARIANCE + SWING * (0.25 - _NEW_VARIANCE))
-    )
-    covariance: list[float] = field(default_factory=_each_model(_NEW_VARIANCE))
+    mu_variance: list[float] = field(default_factory=_each_model(0.0))
+    x_variance: list[float] = field(default_factory=_each_model(0.0))
+    covariance: list[float] = field(default_factory=_each_model(0.0))
     # The rest follows from the above, and is kept since every slot needs it for every band.
     share: float = 0.5
     """The mixture's mu."""
-    square: float = float(
-        PRIOR @ (0.25 + _NEW_VARIANCE + LASTING**2 * SWING * (0.25 - _NEW_VARIANCE))
-    )
+    square: float = 0.25
     """The long-run mean of u^2, where u = mu + LASTING (x - mu)."""
     excess: list[float] = field(default_factory=_each_model(0.0))
     square_excess: list[float] = field(default_factory=_each_model(0.0))
@@ -111,11 +116,23 @@ def kept(j: int, gap: int) -> float:
 
 
 @kernel
-def forecast(band: Belief, gap: int) -> tuple[float, float]:
+def long_run_share(state: SharedBelief, band: Belief) -> float:
+    """The band's idle share; for one that is not yet known, the usual share of the others."""
+    if band.known:
+        return band.share
+    return within(
+        max((state.known_shares + 0.5) / (state.known_count + 1), _LEAST_USUAL_SHARE), _EDGE
+    )
+
+
+@kernel
+def forecast(state: SharedBelief, band: Belief, gap: int) -> tuple[float, float]:
     """The chance of idle, `gap` slots after the last reading, and how unsure it is.
 
     The second is the variance of u over u (1 - u). For a mean of N looks it would be 1 / (N + 1).
     """
+    if not band.known:
+        return long_run_share(state, band), _UNSURE_AT_FIRST
     chance, u, square = band.share, band.share, band.square
     for j in range(MODEL_COUNT):
         power = kept(j, gap)
@@ -197,8 +214,25 @@ def _take_reading(band: Belief, j: int, before: _Moments, idle: bool) -> None:
 
 
 @kernel
+def _start(state: SharedBelief, band: Belief) -> None:
+    usual = long_run_share(state, band)
+    for j in range(MODEL_COUNT):
+        mu = 0.5 if MEMORY[j] < 0 else usual
+        variance = _NEW_VARIANCE[j] * 4 * mu * (1 - mu)
+        band.mu[j] = band.x[j] = mu
+        band.mu_variance[j] = band.covariance[j] = variance
+        band.x_variance[j] = variance + _drawn_variance(j, mu, variance)
+    band.known = True
+    state.known_count += 1
+    state.known_shares += band.share
+
+
+@kernel
 def observe(state: SharedBelief, band: Belief, gap: int, idle: bool) -> None:
     """Take in a reading, made `gap` slots after the band's last."""
+    if not band.known:
+        _start(state, band)
+        gap = 0
     for j in range(MODEL_COUNT):
         state.votes[j] -= band.weight[j] - PRIOR[j]
     for j in range(MODEL_COUNT):
@@ -216,7 +250,9 @@ def observe(state: SharedBelief, band: Belief, gap: int, idle: bool) -> None:
     for j in range(MODEL_COUNT):
         band.weight[j] /= total
         state.votes[j] += band.weight[j] - PRIOR[j]
+    state.known_shares -= band.share
     _prepare_forecasts(band)
+    state.known_shares += band.share
 
 
 @kernel
@@ -239,7 +275,9 @@ def are_sound(state: SharedBelief, bands: list[Any]) -> bool:
     if len(state.votes) != MODEL_COUNT or not all(map(_is_sound, bands)):
         return False
     votes = np.sum([band.weight for band in bands], axis=0) - len(bands) * PRIOR
-    return bool(np.allclose(state.votes, votes, rtol=0, atol=1e-3))
+    shares = [band.share for band in bands if band.known]
+    stored, summed = [*state.votes, state.known_shares], [*votes, sum(shares)]
+    return state.known_count == len(shares) and np.allclose(stored, summed, rtol=0, atol=1e-3)
 
 
 def _is_sound(band: Belief) -> bool:

@@ -26,6 +26,8 @@ class PayingBand(Belief):
     """An upper confidence bound on `idle_pay`."""
     busy_looks: float = 0.0
     busy_pay: float = 0.0
+    reported: bool = False
+    """The link has reported a rate on it, so only using the band shows what it pays."""
 
 
 @kernel
@@ -76,6 +78,9 @@ def count_pay(band: PayingBand, reward: float, idle: bool, keep: float) -> None:
 def revise_pay(band: PayingBand, old: float, new: float) -> None:
     """Replace a reward. Only an idle slot has one to begin with."""
     if old > 0 and band.idle_looks >= 1:
+        if not band.reported:  # The rewards so far were only what it might have paid.
+            band.reported, band.idle_looks = True, 1.0
+            band.idle_pay, band.idle_pay_square, band.recent_pay = old, old * old, old
         step = (new - old) / min(band.idle_looks, _RECENT_LOOKS)
         band.recent_pay = within(band.recent_pay + step, 0.0)
         _shift(band, old, new, old * old)

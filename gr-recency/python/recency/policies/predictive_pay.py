@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from recency.policies.predictive_belief import Belief, within
+from recency.policies.predictive_doubt import capped, pulled_up, surprise
 from recency.policies.rule import kernel
 
 _RECENT_LOOKS = 16.0
@@ -24,6 +25,9 @@ class PayingBand(Belief):
     recent_pay: float = 1.0
     hoped_pay: float = 1.0
     """An upper confidence bound on `idle_pay`."""
+    paid_at: int = 0
+    """The time of its last reward."""
+    pay_doubt: float = 0.0
     busy_looks: float = 0.0
     busy_pay: float = 0.0
     reported: bool = False
@@ -34,6 +38,12 @@ class PayingBand(Belief):
 def expected_reward(band: PayingBand, chance: float) -> float:
     """For this chance of idle."""
     return chance * band.idle_pay + (1 - chance) * band.busy_pay
+
+
+@kernel
+def best_pay(band: PayingBand, now: int, patience: float) -> float:
+    """The most that an idle slot can fairly be hoped to pay."""
+    return pulled_up(band.hoped_pay, now - band.paid_at + band.pay_doubt, patience)
 
 
 @kernel
@@ -61,12 +71,15 @@ def _follow_change(band: PayingBand) -> None:
 
 
 @kernel
-def count_pay(band: PayingBand, reward: float, idle: bool, keep: float) -> None:
-    """Take in a reward, after cutting the weight of the earlier ones by the factor `keep`."""
+def count_pay(band: PayingBand, reward: float, idle: bool, now: int, patience: float) -> None:
+    """Take in a reward. The earlier ones count for less, the longer ago they were."""
+    gap, band.paid_at = max(now - band.paid_at, 1), now
+    keep = patience / (patience + gap)
     if not idle:
         band.busy_looks = min(band.busy_looks * keep + 1, _MOST_LOOKS)
         band.busy_pay += (reward - band.busy_pay) / band.busy_looks
         return
+    band.pay_doubt = capped((band.pay_doubt + gap) * surprise(reward, band.idle_pay), patience)
     if band.idle_looks > _RECENT_LOOKS:
         _follow_change(band)
     band.idle_looks = min(band.idle_looks * keep + 1, _MOST_LOOKS)
@@ -75,12 +88,14 @@ def count_pay(band: PayingBand, reward: float, idle: bool, keep: float) -> None:
 
 
 @kernel
-def revise_pay(band: PayingBand, old: float, new: float) -> None:
+def revise_pay(band: PayingBand, old: float, new: float, patience: float) -> None:
     """Replace a reward. Only an idle slot has one to begin with."""
     if old > 0 and band.idle_looks >= 1:
         if not band.reported:  # The rewards so far were only what it might have paid.
             band.reported, band.idle_looks = True, 1.0
             band.idle_pay, band.idle_pay_square, band.recent_pay = old, old * old, old
+        ratio = surprise(new, band.idle_pay) / surprise(old, band.idle_pay)
+        band.pay_doubt = capped(band.pay_doubt * ratio, patience)
         step = (new - old) / min(band.idle_looks, _RECENT_LOOKS)
         band.recent_pay = within(band.recent_pay + step, 0.0)
         _shift(band, old, new, old * old)
@@ -91,6 +106,9 @@ def revise_pay(band: PayingBand, old: float, new: float) -> None:
 def is_pay_sound(band: PayingBand) -> bool:
     """Whether these values, read from a file, could have come from a run."""
     pays = (band.idle_pay, band.idle_pay_square, band.recent_pay, band.hoped_pay, band.busy_pay)
-    return all(-1e-9 <= pay <= 1 + 1e-9 for pay in pays) and all(
-        0 <= looks <= _MOST_LOOKS for looks in (band.idle_looks, band.busy_looks)
+    return (
+        all(-1e-9 <= pay <= 1 + 1e-9 for pay in pays)
+        and all(0 <= looks <= _MOST_LOOKS for looks in (band.idle_looks, band.busy_looks))
+        and 0 <= band.pay_doubt < 1e30
+        and band.paid_at >= 0
     )

@@ -1,0 +1,185 @@
+"""The predictive policy: what it believes, what it earns, and how it is kept."""
+
+import json
+
+import numpy as np
+import pytest
+
+from recency.errors import InputError
+from recency.policies import PolicyOptions, make_policy
+from recency.policies.memory import Memory
+from recency.policies.predictive import Predictive
+from recency.policies.predictive_belief import Belief, SharedBelief, forecast, observe
+from recency.simulation.catalogue import SCENARIOS
+from recency.simulation.study import simulate
+
+FIVE = [0.1, 0.7, 0.5, 0.6, 0.8]
+
+
+def predictive(band_count, **options):
+    return make_policy("predictive", band_count, PolicyOptions(**options), np.random.default_rng(0))
+
+
+def rows_of(shares, slots, seed=0):
+    return np.random.default_rng(seed).random((slots, len(shares))) < shares
+
+
+def chain(slots, p10, p01, seed=0):
+    idle, draws = [True], np.random.default_rng(seed).random(slots - 1)
+    for draw in draws:
+        idle.append(bool(draw >= p01 if idle[-1] else draw < p10))
+    return idle
+
+
+def play(policy, rows):
+    """Rows of rewards, idle where above 0. Returns the path."""
+    path, views = [], policy.options.views
+    for row in np.asarray(rows, float).tolist():
+        path.append(band := policy.choose())
+        for other in range(len(row)) if views else ():
+            if other != band and views[other] == views[band]:
+                policy.overhear(other, row[other], row[other] > 0)
+        policy.learn(band, row[band], row[band] > 0)
+    return np.array(path)
+
+
+def rewards(scenario, names, runs, slots=2**15, **options):
+    study = simulate(
+        SCENARIOS[scenario], names, runs=runs, slots=slots, seed=1, options=PolicyOptions(**options)
+    )
+    return {result.policy: result.mean_reward.final for result in study.results}
+
+
+@pytest.mark.parametrize(("p10", "p01"), [(0.7, 0.3), (0.08, 0.1), (0.95, 0.95)])
+def test_the_forecast_approaches_that_of_the_true_chain(p10, p01):
+    state, band, idle = SharedBelief(), Belief(), chain(1500, p10, p01)
+    for verdict in idle:
+        observe(state, band, 1, verdict)
+    share, memory = p10 / (p10 + p01), 1 - p10 - p01
+    for gap in (1, 2, 5, 10**6):
+        true = share + (idle[-1] - share) * memory**gap
+        assert forecast(state, band, gap)[0] == pytest.approx(true, abs=0.06)
+
+
+@pytest.mark.parametrize(
+    ("scenario", "runs", "least"),
+    [("bernoulli-5", 64, 0.7965), ("slow-markov-10", 16, 0.975), ("fast-markov-5", 16, 0.835)],
+)
+def test_it_earns_nearly_what_knowing_the_bands_would(scenario, runs, least):
+    assert rewards(scenario, ["predictive"], runs)["predictive"] > least
+
+
+def test_it_beats_its_closest_rival_when_hops_are_dear():
+    earned = rewards("slow-markov-10", ["predictive", "kl-ucb"], 48, hop_cost_slots=5)
+    assert max(earned, key=earned.get) == "predictive"
+
+
+def test_it_stays_put_when_a_hop_costs_more_than_it_brings():
+    assert rewards("fast-markov-5", ["predictive"], 8, hop_cost_slots=5)["predictive"] > 0.495
+
+
+def test_hops_within_a_view_are_free():
+    options = {"hop_cost_slots": 5, "views": (0,) * 5}
+    assert rewards("fast-markov-5", ["predictive"], 4, 4096, **options)["predictive"] > 0.9
+
+
+def test_a_measured_hop_cost_makes_it_hop_less():
+    rows, hops = rows_of([0.5] * 4, 3000), []
+    for cost in (0, 20):
+        policy = predictive(4)
+        policy.set_hop_cost(cost)
+        hops.append(np.count_nonzero(np.diff(play(policy, rows))))
+    assert hops[1] < hops[0] / 4
+
+
+def test_it_learns_from_bands_that_it_only_overhears():
+    policy = predictive(5, views=(0,) * 5)
+    assert np.mean(play(policy, rows_of([0.1, 0.1, 0.1, 0.1, 0.9], 100))[5:] == 4) > 0.97
+
+
+@pytest.mark.parametrize("age", [2000, 30_000])
+def test_a_band_that_becomes_the_best_is_found_at_any_age(age):
+    policy = predictive(5)
+    play(policy, rows_of(FIVE, age))
+    path = play(policy, rows_of([1.0, *FIVE[1:]], 6000, seed=1))
+    assert np.mean(path[-500:] == 0) > 0.95
+
+
+def test_it_leaves_a_band_that_goes_bad_within_tens_of_slots():
+    policy = predictive(3)
+    play(policy, rows_of([0.95, 0.6, 0.1], 20_000))
+    assert np.count_nonzero(play(policy, rows_of([0.0, 0.6, 0.1], 300, seed=1)) == 0) < 40
+
+
+def test_it_weighs_the_chance_of_idle_by_the_pay():
+    path = play(predictive(2), rows_of([1.0, 0.6], 2000) * [0.3, 1.0])
+    assert np.mean(path == 1) > 0.95
+
+
+def test_it_follows_a_change_of_pay():
+    policy, noise = predictive(2), np.random.default_rng(0).uniform(-0.1, 0.1, (5000, 2))
+    play(policy, noise + np.array([0.8, 0.5]))
+    assert np.mean(play(policy, noise[:400] + np.array([0.2, 0.5])) == 1) > 0.85
+
+
+@pytest.mark.parametrize("views", [None, (0, 0, 0)])
+def test_it_learns_from_reported_rates(views):
+    policy, rates, path = predictive(3, views=views), [0.3, 0.7, 0.5], []
+    for _ in range(1500):
+        path += list(play(policy, [[1, 1, 1]]))
+        policy.revise(path[-1], 1.0, rates[path[-1]])
+    assert np.mean(np.array(path) == 1) > 0.9
+
+
+def test_a_band_without_readings_or_excluded_does_not_hold_it():
+    policy, path = predictive(3), []
+    policy.exclude(2)
+    for _ in range(500):
+        path.append(band := policy.choose())
+        policy.skip(0) if band == 0 else policy.learn(band, 0.5, True)
+    assert 2 not in path
+    assert path.count(0) < 25
+
+
+@pytest.mark.parametrize("shares", [[1.0], [0.0, 0.0], [1.0, 0.0]])
+def test_bands_that_never_change_leave_a_sound_state(shares):
+    policy = predictive(len(shares))
+    path = play(policy, rows_of(shares, 20_000))
+    assert np.mean(np.array(shares)[path] == max(shares)) > 0.995
+    predictive(len(shares)).restore(json.loads(json.dumps(policy.state(), allow_nan=False)))
+    assert all(0 <= index <= 1 for index in policy.indices())
+
+
+def test_plain_python_takes_the_same_path_as_machine_code(monkeypatch):
+    rows, options = rows_of(FIVE, 300), {"hop_cost_slots": 1.5, "views": (0, 0, 1, 2, 2)}
+    compiled = play(predictive(5, **options), rows)
+    monkeypatch.setattr(Predictive, "_memory_type", lambda self: Memory)
+    assert list(play(predictive(5, **options), rows)) == list(compiled)
+
+
+def test_it_resumes_exactly():
+    rows, first, second = rows_of(FIVE, 1000), predictive(5), predictive(5)
+    play(first, rows[:400])
+    first.set_hop_cost(0.7)
+    second.restore(json.loads(json.dumps(first.state())))
+    assert list(play(second, rows[400:])) == list(play(first, rows[400:]))
+    assert second.state() == first.state()
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("weight", [1.0]), ("mu", [7.0] * 16), ("doubt", -1.0), ("idle_pay", 2.0), ("read_at", 999)],
+)
+def test_a_state_that_no_run_can_reach_is_refused(name, value):
+    policy = predictive(2)
+    play(policy, rows_of([0.5, 0.5], 50))
+    state = policy.state()
+    state["bands"][0][name] = value
+    with pytest.raises(InputError, match="damaged"):
+        policy.restore(state)
+
+
+def test_a_band_whose_pay_rises_is_found():
+    policy = predictive(2)
+    play(policy, [[0.6, 0.3]] * 5000)
+    assert np.mean(play(policy, [[0.6, 0.9]] * 3000)[-1000:] == 1) > 0.95

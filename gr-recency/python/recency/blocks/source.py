@@ -56,6 +56,9 @@ class RecencySource(LearningBlock, DetectingBlock):
 
     def _resume(self) -> None:
         self._origin_s = None
+        # GNU Radio notes a buffer's size as its maximum, and at the next start ignores the minimum.
+        if self.max_output_buffer(0) >= _BUFFER_SAMPLES:
+            self.set_max_output_buffer(0, -1)
 
     def _work(self, samples: Samples) -> int:
         """Sense until the buffer is full, or the scheduler is due a turn."""

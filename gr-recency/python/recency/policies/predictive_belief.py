@@ -1,9 +1,6 @@
-"""What `predictive` believes of one band: a Bayesian mixture of models of its memory.
+"""What `predictive` believes of one band: a Bayesian mixture of the `predictive_models`.
 
-In every model the band is idle with a hidden chance x. From one slot to the next, x is kept with
-probability `memory`. Otherwise it is drawn anew, with mean mu, the band's long-run idle share, and
-variance `swing` mu (1 - mu). So a swing of 0 is a band without memory, and a swing of 1 is a
-Markov chain. Each model follows the first two moments of mu and x.
+Each model follows the first two moments of the long-run share mu and the present chance x.
 """
 
 from collections.abc import Callable
@@ -12,45 +9,25 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from recency.policies.rule import Band, State, kernel
-
-_MODELS = (  # memory, swing, prior odds
-    (0.0, 0.0, 12.0),
-    *((memory, 1.0, 0.25) for memory in (-0.9, -0.7, -0.3)),  # Alternating.
-    *((memory, 1.0, 0.7) for memory in (0.3, 0.6, 0.82, 0.93, 0.98, 0.997)),  # Markov.
-    *((memory, 0.5, 1.2) for memory in (0.9, 0.98, 0.997)),  # Markov, seen through noise.
-    *((0.97, 0.1, 2.5), (0.992, 0.08, 2.5), (0.998, 0.05, 2.5)),  # Drifting.
+from recency.policies.predictive_models import (
+    CHANGE_RATE,
+    EDGE,
+    LASTING,
+    LOWEST_SHARE,
+    MEMORY,
+    MODEL_COUNT,
+    NEW_VARIANCE,
+    PRIOR,
+    SWING,
+    UNSURE_AT_FIRST,
+    kept,
 )
-MODEL_COUNT = len(_MODELS)
-MEMORY, SWING, _ODDS = np.array(_MODELS).T.copy()
-PRIOR = _ODDS / _ODDS.sum()
+from recency.policies.rule import Band, State, kernel
 
 _PRIOR_BANDS = 3.0
 """The other bands' votes on the models count against this many for the prior."""
-_CHANGE_RATE = np.where(SWING == 0, 2e-5, 2e-6)
-"""A slot's chance of a change for good, after which the model starts afresh."""
-_USEFUL_SLOTS = 30.0
-LASTING = np.maximum(MEMORY, 0) / (np.maximum(MEMORY, 0) + _USEFUL_SLOTS * (1 - MEMORY))
-"""How much a doubt about x counts beside one about mu: news of x is of use only while it lasts."""
-
-_EDGE = 1e-4
-_LOWEST_SHARE = np.maximum(-MEMORY / (1 - MEMORY), _EDGE)
-"""A chain that alternates must have a share near one half."""
-_UNSURE_AT_FIRST = 0.27
-_NEW_VARIANCE = np.where(MEMORY < 0, (0.5 - _LOWEST_SHARE) ** 2 / 3, _UNSURE_AT_FIRST / 4)
-"""Of mu, about one half, in a band that nothing is known of."""
 _LEAST_USUAL_SHARE = 0.4
 """Busy bands say little of the next one: a survey has steady carriers beside empty channels."""
-
-
-def _powers(step: int, count: int) -> Any:
-    with np.errstate(under="ignore"):
-        powers = MEMORY ** (step * np.arange(count)[:, None])
-    return np.where(np.abs(powers) < 1e-12, 0.0, powers)  # Subnormal numbers are slow.
-
-
-_FINE, _COARSE = _powers(1, 128), _powers(128, 128)
-_LONGEST_GAP = 128 * 128 - 1
 
 
 def _each_model(values: Any) -> Callable[[], list[float]]:
@@ -108,20 +85,12 @@ def within(value: float, margin: float) -> float:
 
 
 @kernel
-def kept(j: int, gap: int) -> float:
-    """Model j's memory to the power of the gap."""
-    gap = min(gap, _LONGEST_GAP)
-    power: float = _FINE[gap & 127, j] * _COARSE[(gap >> 7) & 127, j]
-    return power
-
-
-@kernel
 def long_run_share(state: SharedBelief, band: Belief) -> float:
     """The band's idle share; for one that is not yet known, the usual share of the others."""
     if band.known:
         return band.share
     return within(
-        max((state.known_shares + 0.5) / (state.known_count + 1), _LEAST_USUAL_SHARE), _EDGE
+        max((state.known_shares + 0.5) / (state.known_count + 1), _LEAST_USUAL_SHARE), EDGE
     )
 
 
@@ -132,15 +101,15 @@ def forecast(state: SharedBelief, band: Belief, gap: int) -> tuple[float, float]
     The second is the variance of u over u (1 - u). For a mean of N looks it would be 1 / (N + 1).
     """
     if not band.known:
-        return long_run_share(state, band), _UNSURE_AT_FIRST
+        return long_run_share(state, band), UNSURE_AT_FIRST
     chance, u, square = band.share, band.share, band.square
     for j in range(MODEL_COUNT):
         power = kept(j, gap)
         chance += power * band.excess[j]
         u += power * band.excess[j] * LASTING[j]
         square += power * band.square_excess[j]
-    u = within(u, _EDGE)
-    return within(chance, _EDGE), within((square - u * u) / (u * (1 - u)), 1e-9)
+    u = within(u, EDGE)
+    return within(chance, EDGE), within((square - u * u) / (u * (1 - u)), 1e-9)
 
 
 @kernel
@@ -149,7 +118,7 @@ def mean_chance(band: Belief, gap: int, slots: float) -> float:
     chance = band.share
     for j in range(MODEL_COUNT):
         chance += kept(j, gap) * band.excess[j] / (slots - (slots - 1) * MEMORY[j])
-    return within(chance, _EDGE)
+    return within(chance, EDGE)
 
 
 @kernel
@@ -158,7 +127,7 @@ def idle_run_slots(band: Belief) -> float:
     ends = 0.0
     for j in range(MODEL_COUNT):
         ends += band.weight[j] * (1 - band.mu[j]) * (1 - MEMORY[j] * SWING[j])
-    return 1 / max(ends, _EDGE)
+    return 1 / max(ends, EDGE)
 
 
 @kernel
@@ -184,10 +153,10 @@ def _after_gap(band: Belief, j: int, gap: int) -> _Moments:
 @kernel
 def _renewed(old: _Moments, j: int, part: float) -> _Moments:
     """The moments of a mixture in which `part` is a band that nothing is known of."""
-    new, rest, mu_step, x_step = _NEW_VARIANCE[j], 1 - part, 0.5 - old.mu, 0.5 - old.x
+    new, rest, mu_step, x_step = NEW_VARIANCE[j], 1 - part, 0.5 - old.mu, 0.5 - old.x
     return _Moments(
         old.mu + part * mu_step,
-        within(old.x + part * x_step, _EDGE),
+        within(old.x + part * x_step, EDGE),
         rest * old.mu_variance + part * (new + rest * mu_step * mu_step),
         rest * old.x_variance + part * (new + _drawn_variance(j, 0.5, new) + rest * x_step**2),
         rest * old.covariance + part * (new + rest * mu_step * x_step),
@@ -203,7 +172,7 @@ def _take_reading(band: Belief, j: int, before: _Moments, idle: bool) -> None:
     gain, slope = x_variance / spread, covariance / x_variance
     new_x = x + gain * (idle - x)
     new_x_variance = new_x * (1 - new_x) * gain / (1 + gain)
-    new_mu = within(mu + slope * (new_x - x), _LOWEST_SHARE[j])
+    new_mu = within(mu + slope * (new_x - x), LOWEST_SHARE[j])
     new_spread = new_mu * (1 - new_mu)
     # What x leaves unexplained of mu scales with mu (1 - mu), as it does for a Beta variable.
     residual = max(mu_variance - slope * covariance, 0.3 * mu_variance * (SWING[j] == 1))
@@ -218,7 +187,7 @@ def _start(state: SharedBelief, band: Belief) -> None:
     usual = long_run_share(state, band)
     for j in range(MODEL_COUNT):
         mu = 0.5 if MEMORY[j] < 0 else usual
-        variance = _NEW_VARIANCE[j] * 4 * mu * (1 - mu)
+        variance = NEW_VARIANCE[j] * 4 * mu * (1 - mu)
         band.mu[j] = band.x[j] = mu
         band.mu_variance[j] = band.covariance[j] = variance
         band.x_variance[j] = variance + _drawn_variance(j, mu, variance)
@@ -238,7 +207,7 @@ def observe(state: SharedBelief, band: Belief, gap: int, idle: bool) -> None:
     for j in range(MODEL_COUNT):
         prior = PRIOR[j] + state.votes[j] / (_PRIOR_BANDS + state.band_count - 1)
         # A model that holds all the weight gets no fresh start, which would only blur its moments.
-        fresh = min(_CHANGE_RATE[j] * gap, 1.0) * prior * max(1 - band.weight[j], 0.0) + 1e-30
+        fresh = min(CHANGE_RATE[j] * gap, 1.0) * prior * max(1 - band.weight[j], 0.0) + 1e-30
         weight = band.weight[j] + fresh
         before = _renewed(_after_gap(band, j, gap), j, fresh / weight)
         band.weight[j] = weight * prior / band.prior[j] * (before.x if idle else 1 - before.x)

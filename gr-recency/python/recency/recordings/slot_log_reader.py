@@ -81,7 +81,7 @@ class SlotLogReader:
         self._path = path
         self.name = "standard input" if path == "-" else path
         self.damaged = 0
-        self._slot_decoder = msgspec.json.Decoder(LoggedSlot)
+        self._slot_decoder = msgspec.json.Decoder(LoggedSlot, strict=False)
 
     def __iter__(self) -> Iterator[Entry]:
         read, first_fault = 0, ""
@@ -101,7 +101,8 @@ class SlotLogReader:
             cause = f"is not a slot log ({first_fault})" if first_fault else "holds no slots"
             raise InputError(f"{self.name} {cause}. Write one with --log on replay or sense.")
         if self.damaged:
-            log.warning(f"{self.name}: {self.damaged:,} damaged lines left out ({first_fault}).")
+            lines = f"{self.damaged:,} damaged line{'s' * (self.damaged > 1)}"
+            log.warning(f"Left out {lines} of {self.name} ({first_fault}).")
 
     def _parse(self, line: str) -> Entry | None:
         """None for a blank line, or for a kind of line that a later release has added."""
@@ -144,6 +145,6 @@ class SlotLogReader:
 
 def _convert(fields: object, kind: type[_T]) -> _T:
     try:
-        return msgspec.convert(fields, kind)
+        return msgspec.convert(fields, kind, strict=False)
     except InputError as error:
         raise msgspec.ValidationError(str(error)) from None

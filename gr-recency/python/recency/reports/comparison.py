@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from recency.reports.tables import policy_table
 from recency.reports.text import printable
 from recency.simulation.comparison_results import Comparison, averages
 
@@ -54,12 +54,7 @@ def _table(rows: Sequence[Mapping[str, Any]]) -> Table:
     for title, key in (("hops", "hops"), ("unread", "no_reading")):
         if any(row.get(key) for row in rows):
             columns[title] = [f"{row[key]:,}" for row in rows]
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    for title in columns:
-        table.add_column(title, justify="left" if title == "policy" else "right", overflow="fold")
-    for cells in zip(*columns.values(), strict=True):
-        table.add_row(*map(Text, cells))
-    return table
+    return policy_table(columns)
 
 
 def _yardsticks(comparison: Comparison) -> str:
@@ -71,8 +66,8 @@ def _yardsticks(comparison: Comparison) -> str:
     return (
         f"The best fixed band in hindsight, {fixed_label(comparison)}, earns "
         f"{comparison.best_fixed.mean_reward:.4f}.\n"
-        f"Some band was idle in {foresight.idle_fraction:.2%} of the slots, so no policy can earn "
-        f"over {foresight.mean_reward:.4f}."
+        f"Some band was idle in {foresight.idle_fraction:.2%} of the slots; always taking the best "
+        f"would earn {foresight.mean_reward:.4f}."
     )
 
 

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
 from recency.reports import log_digest as fields
+from recency.reports.html_verdict import duration
 from recency.reports.log_digest import LogDigest
 from recency.reports.text import printable
 from recency.sensing.bands import hertz
@@ -84,7 +85,7 @@ def levels_figure(digest: LogDigest, bands: Sequence[int]) -> Figure:
         ):
             levels_db = ratio(sums[:, band, count + 1], sums[:, band, count])
             seen = ~np.isnan(levels_db)
-            alone = {"marker": "_", "markersize": 12} if seen.sum() == 1 else {}
+            alone = {"marker": "_"} if seen.sum() == 1 else {}
             axes.plot(middles[seen], levels_db[seen], label=label, **(alone | style))
         axes.set_title(f"band {_label(digest, band)}", loc="left", size=10, parse_math=False)
         _tidy(axes)
@@ -135,7 +136,8 @@ def _tidy(axes: Axes) -> None:
 
 
 def _time_axis(axes: Axes, digest: LogDigest) -> None:
-    axes.set(xlabel="slot", xlim=(0, digest.bins.slots))
+    label = f"slot, one every {duration(digest.slot_s)}" if digest.slot_s else "slot"
+    axes.set(xlabel=label, xlim=(0, digest.bins.slots))
     axes.tick_params(labelbottom=True)
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))

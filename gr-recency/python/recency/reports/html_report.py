@@ -10,7 +10,7 @@ from recency import __version__
 from recency.reports import html_plots, html_verdict
 from recency.reports.confidence import LEVEL, Estimate, Recommendation
 from recency.reports.html_markup import Markup, tag
-from recency.reports.html_verdict import band_name, counted
+from recency.reports.html_verdict import band_name, counted, duration
 from recency.reports.log_digest import LogDigest
 
 _MOST_TABLE_ROWS = 64
@@ -87,18 +87,12 @@ def _verdict(digest: LogDigest, found: Recommendation) -> Markup:
     )
 
 
-def _duration(seconds: float) -> str:
-    units = ((86400, "days"), (3600, "h"), (60, "min"), (0.5, "s"))
-    size, unit = next(((max(s, 1), u) for s, u in units if seconds >= 2 * s), (1e-3, "ms"))
-    return f"{seconds / size:,.1f} {unit}"
-
-
 def _totals(digest: LogDigest) -> Markup:
     tallies = [looks.tally for looks in digest.looks.values()]
     slots, judged = digest.bins.slots, sum(tally.judged for tally in tallies)
     totals = {"slots": f"{slots:,}", "bands": f"{len(digest.bands):,}"}
-    if digest.duration_s and any(band.center_hz is not None for band in digest.bands):
-        totals["time"] = _duration(digest.duration_s)
+    if digest.slot_s:
+        totals["time"] = duration(digest.duration_s)
     if judged:
         totals["found idle"] = f"{sum(tally.idle for tally in tallies) / judged:.1%}"
         totals["mean reward"] = f"{sum(tally.reward_sum for tally in tallies) / judged:.3f}"

@@ -24,6 +24,13 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
+def duration(seconds: float) -> str:
+    """Such as `12.5 min`."""
+    units = ((86400, "days"), (3600, "h"), (60, "min"), (1, "s"))
+    size_s, unit = next((each for each in units if seconds >= 2 * each[0]), (1e-3, "ms"))
+    return f"{seconds / size_s:,.4g} {unit}"
+
+
 def headline(digest: LogDigest, found: Recommendation) -> str:
     """The recommendation, in a few words."""
     if found.band is not None:
@@ -53,7 +60,7 @@ def reasons(digest: LogDigest, found: Recommendation) -> list[str]:
     if best.tally.unsure:
         said.append("Its noise floor is doubtful, and may be a steady signal. See the levels.")
     if unknown := len(digest.bands) - len(found.estimates):
-        said.append(f"The log has no reading of {counted(unknown, 'band')}, so none is weighed.")
+        said.append(f"Left out, for want of a reading in the log: {counted(unknown, 'band')}.")
     return said
 
 
@@ -61,7 +68,7 @@ def _sureness(found: Recommendation) -> str:
     if len(found.estimates) == 1:
         return "No other band in the log has a reading to compare it with."
     chance = found.chance
-    word = "Very likely" if chance >= _SURE else "Probably" if chance >= _LIKELY else "Not surely"
+    word = "Very likely" if chance >= _SURE else "Probably" if chance >= _LIKELY else "Not clearly"
     figure = "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"about {chance:.0%}"
     overlap = (
         f"Its interval still overlaps {_those_of(found.rivals)}."

@@ -117,6 +117,13 @@ class LogDigest:
             self.bands[slot.band] = replace(self.bands[slot.band], center_hz=slot.center_hz)
 
     @property
+    def slot_s(self) -> float | None:
+        """The mean time between slots. Not for a trace, which may only count its rows."""
+        steps = self.bins.slots - max(1, len(self.openings))
+        timed = self.duration_s and any(band.center_hz is not None for band in self.bands)
+        return self.duration_s / max(1, steps) if timed else None
+
+    @property
     def policies(self) -> list[str]:
         """The policy of each run, where the log names it."""
         named = (opening.settings.get("policy") for opening in self.openings)

@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import hashlib
+import logging
 import re
 import sys
 import threading
@@ -14,6 +15,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
@@ -147,6 +149,20 @@ def unpack(kind: type[_T], records: NDArray[np.void]) -> list[_T]:
     return [kind(*values) for values in zip(*columns, strict=True)]
 
 
+class _CompileNotice(event.Listener):  # type: ignore[misc]
+    """Explains the wait when there is no machine code on disk yet."""
+
+    _told = False
+
+    def on_start(self, started: object) -> None:
+        if not self._told:
+            self._told = True
+            logging.getLogger(__name__).info("Compiling the policy. Later runs start at once.")
+
+    def on_end(self, ended: object) -> None:
+        """Nothing to add."""
+
+
 class CompiledMemory(Memory):
     """Holds the state and bands as records, and runs the rule as machine code."""
 
@@ -160,7 +176,8 @@ class CompiledMemory(Memory):
             if getattr(rule, name) is not None
         }
         fast = dataclasses.replace(rule, **functions)
-        self._rehearse(fast, state, bands)
+        with event.install_listener("numba:compile", _CompileNotice()):
+            self._rehearse(fast, state, bands)
         self._bind(fast, self._state_records[0], self._band_records, rng)
 
     def _rehearse(self, rule: Rule, state: State, bands: list[Band]) -> None:

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from recency.reports.comparison import conditions
-from recency.reports.simulation_plot import _COLOURS, THEORY
+from recency.reports.simulation_plot import POLICY_COLOURS, THEORY
 from recency.reports.text import printable
 from recency.simulation.comparison_results import Comparison, averages
 
@@ -20,7 +20,7 @@ def comparison_figure(comparisons: Sequence[Comparison]) -> Figure:
     first, many = comparisons[0], len(comparisons) > 1
     rows = averages(comparisons) if many else first.summary()["results"]
     names = [row["policy"] for row in rows]
-    colours = {name: _COLOURS.get(name.partition(":")[0], "black") for name in names}
+    colours = {name: POLICY_COLOURS.get(name.partition(":")[0], "black") for name in names}
     figure = Figure(figsize=(13, 5), dpi=100, layout="constrained")
     bars, gains = figure.subplots(1, 2, width_ratios=[2, 3])
     bars.barh(

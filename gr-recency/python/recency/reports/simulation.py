@@ -4,11 +4,11 @@ import csv
 import io
 import math
 
-from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from recency.reports.tables import policy_table
 from recency.reports.text import csv_cell, printable
 from recency.simulation.results import REPORTED, Curve, Study
 
@@ -59,12 +59,7 @@ def _table(study: Study) -> Table:
     }
     if study.options.hop_cost_slots:
         columns["hops"] = [f"{result.hops.final:,.0f}" for result in study.results]
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    for title in columns:
-        table.add_column(title, justify="left" if title == "policy" else "right", overflow="fold")
-    for row in zip(*columns.values(), strict=True):
-        table.add_row(*map(Text, row))
-    return table
+    return policy_table(columns)
 
 
 def _notes(study: Study) -> list[str]:

@@ -19,7 +19,7 @@ from recency.simulation.results import Curve, Study
 THEORY: dict[str, Any] = {"color": "0.35", "linewidth": 1.0}
 """How a line from theory is drawn."""
 
-_COLOURS = {
+POLICY_COLOURS = {
     "recency": "#d62728",
     "recency-markov": "#ff7f0e",
     "predictive": "#e377c2",
@@ -64,7 +64,7 @@ def study_figure(study: Study) -> Figure:
     counts, regrets, rewards = figure.subplots(1, 3, sharex=True)
     colours: list[str] = []
     for result in study.results:
-        colour = _COLOURS.get(result.policy.partition(":")[0], "black")
+        colour = POLICY_COLOURS.get(result.policy.partition(":")[0], "black")
         style = colour, _DASHES[colours.count(colour) % len(_DASHES)]
         colours.append(colour)
         _draw(counts, study, result.suboptimal_per_log, style, printable(result.policy))

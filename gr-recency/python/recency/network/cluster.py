@@ -2,10 +2,12 @@
 
 import logging
 import re
+import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Executor, Future, InvalidStateError
 from contextlib import closing, contextmanager, suppress
 from functools import partial
+from queue import SimpleQueue
 from typing import Any, TypeVar
 
 from recency import __version__
@@ -31,7 +33,8 @@ def executor(address: str, timeout_s: float = _CONNECT_S) -> Iterator[Executor]:
     address = _full_address(address)
     with _without_tracebacks(), closing(_connect(address, timeout_s)) as client:
         _check_cluster(client, address)
-        yield _DaskExecutor(client, address)
+        with _DaskExecutor(client, address) as pool:
+            yield pool
 
 
 @contextmanager
@@ -108,6 +111,11 @@ class _DaskExecutor(Executor):
     def __init__(self, client: Any, address: str) -> None:
         self._client = client
         self._address = address
+        self._done: SimpleQueue[tuple[Future[Any], Any] | None] = SimpleQueue()
+        self._shut = False
+        # Fetching from a client that is closing can block for ever. On Dask's own callback thread,
+        # which is no daemon, that would keep the program from exiting.
+        threading.Thread(target=self._deliver, name="recency-dask", daemon=True).start()
 
     def submit(self, fn: Callable[..., _Result], /, *args: Any, **kwargs: Any) -> Future[_Result]:
         if self._client.status != "running":
@@ -115,8 +123,17 @@ class _DaskExecutor(Executor):
         # Bound here, since Dask would take some keywords for itself and look inside the arguments.
         remote = self._client.submit(partial(fn, *args, **kwargs), pure=False)
         local: Future[_Result] = Future()
-        remote.add_done_callback(partial(self._settle, local))
+        remote.add_done_callback(lambda done: self._done.put((local, done)))
         return local
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        """Fetch no more results. Closing the client is what drops the tasks."""
+        self._shut = True
+        self._done.put(None)
+
+    def _deliver(self) -> None:
+        while (futures := self._done.get()) and not self._shut:
+            self._settle(*futures)
 
     def _settle(self, local: Future[Any], remote: Any) -> None:
         with suppress(InvalidStateError):  # The caller has cancelled it.

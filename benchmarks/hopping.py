@@ -8,6 +8,7 @@ under ~/.cache. The exit status is 1 if one of our verdicts is wrong.
 """
 
 import argparse
+import math
 import os
 import subprocess
 import sys
@@ -61,10 +62,11 @@ def run_peer(program: Path, folder: str, radio: str, seconds: float, *options: s
     span = f"{LOWEST_HZ}:{LOWEST_HZ + 5.9 * rate_hz}"
     command = [program, "-q", "-d", f"driver={radio}", "-r", str(rate_hz), "--force-rate"]
     command += ["-f", span, "-b", "256", "-n", "10", "-e", str(seconds), *options]
+    # A timeout ends it early, and --reset-stream can hang it on an RTL-SDR. Its rows so far count.
+    command = ["timeout", "--signal=KILL", str(seconds + 10), *command]
     done = subprocess.run(command, env=air.environment(), capture_output=True, text=True)
-    # It gives up at its first timeout, which a busy machine can cause. Its rows so far count.
     if not done.stdout:
-        raise RuntimeError(f"soapy_power failed: {done.stderr}")
+        return Result(math.nan, 0, 0)
     # A row's values start at column 6, and the transmitter is three quarters of the way along.
     levels_db = np.array([float(row.split(",")[6 + 192]) for row in done.stdout.splitlines()])
     is_busy = levels_db > np.quantile(levels_db, 0.1) + 6
@@ -103,7 +105,7 @@ def compare(program: Path, folder: str, radio: str, arguments: argparse.Namespac
     for delay_s in DELAYS_S:
         peer = run_peer(program, folder, radio, arguments.seconds, "--tune-delay", str(delay_s))
         show(f"soapy_power --tune-delay {delay_s}", peer)
-        if not peer.wrong:
+        if peer.hops and not peer.wrong:
             break
     reset = run_peer(program, folder, radio, arguments.seconds, "--reset-stream")
     show("soapy_power --reset-stream", reset)

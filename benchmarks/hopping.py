@@ -91,6 +91,9 @@ def calibrate(folder: str, radio: str) -> str:
 
 
 def show(name: str, result: Result, peer: Result | None = None) -> None:
+    if not result.hops:
+        print(f"  {name:32} hung or failed", flush=True)
+        return
     ratio = f"  {result.hops_per_s / peer.hops_per_s:.1f} x soapy_power" if peer else ""
     print(
         f"  {name:32} {result.hops_per_s:6.1f} hops/s  "

@@ -45,7 +45,7 @@ def test_without_the_discard_the_same_check_sees_wrong_verdicts(tmp_path, radio)
 
 @both_radios
 def test_a_late_usb_thread_and_a_fast_clock_give_no_wrong_verdict(tmp_path, radio):
-    air = Air(tmp_path, EVERY_OTHER, hiccups=(0.02, 0.04), clock_ppm=150, tune_s=0.001)
+    air = Air(tmp_path, EVERY_OTHER, hiccups=(0.02, 0.04), clock_ppm=90, tune_s=0.001)
     run = finished(air, *hopping(radio, SIX_BANDS, "--slots", 100, "--engine", "direct"))
     assert wrong(run.slots()) == []
 

@@ -4,7 +4,7 @@ import time
 
 from recency.radios import soapy
 from recency.radios.drivers.base import READ_TIMEOUT_S, Radio, Transfer
-from recency.radios.drivers.sample_clock import SampleClock
+from recency.radios.drivers.sample_clock import CLOCK_TOLERANCE, SampleClock
 
 _LONGEST_WAIT_S = 0.25
 
@@ -12,10 +12,11 @@ _LONGEST_WAIT_S = 0.25
 class CountedRadio(Radio):
     """Dates its samples by counting them from the start of the stream."""
 
+    clock_tolerance = CLOCK_TOLERANCE
     tolerated_slack_s = 0.002
 
     def _prepare(self) -> None:
-        self._clock = SampleClock(self.rate_hz, self._ppm)
+        self._clock = SampleClock(self.rate_hz, self.clock_tolerance + max(self._ppm, 0) * 1e-6)
         self._follows = False
 
     def tune(self, center_hz: float) -> bool:

@@ -21,6 +21,9 @@ class HackRF(CountedRadio):
     """
 
     stream_format = "CS8"
+    clock_tolerance = 100e-6
+    # A tune, the settling and this must all fit in one transfer, or each hop takes two.
+    tolerated_slack_s = 0.001
 
     @errors_unlogged()
     def configure(self) -> None:

@@ -23,12 +23,12 @@ class SampleClock:
     waits that much longer. Only a new start tightens it.
 
     Args:
-        ppm: A known error of the radio's crystal, beyond the tolerance.
+        tolerance: How much faster than `rate_hz` this radio may sample, as a share.
     """
 
-    def __init__(self, rate_hz: float, ppm: float = 0.0) -> None:
+    def __init__(self, rate_hz: float, tolerance: float = CLOCK_TOLERANCE) -> None:
         self._rate_hz = rate_hz
-        self._fastest_hz = rate_hz * (1 + CLOCK_TOLERANCE + max(ppm, 0) * 1e-6)
+        self._fastest_hz = rate_hz * (1 + tolerance)
         self._next_s = self._due_s = -math.inf
         self._slacks_s: deque[float] = deque()
         # The least slack after each of the latest starts. Some of it is the radio's own delay.

@@ -100,6 +100,7 @@ def test_a_live_slot_takes_each_nodes_newest_verdict(make_rig):
     rig = make_rig(nodes=2)
     fast, slow, slot = rig.join("fast"), rig.join("slow"), rig.slot(0)
     order = fast.hear()
+    assert order["gap_s"] == 2 / 10_000
     fast.report(order, False)
     fast.report(order, True)
     until(lambda: rig.traffic("reports") == 2)

@@ -26,6 +26,8 @@ log = logging.getLogger(__name__)
 _LIVE_TIMEOUT_S = 1.0
 _RECORDED_TIMEOUT_S = 5.0
 """Longer, since a recording can wait, and dropping a slow node would change the results."""
+_LIVE_REPORTS_PER_S = 10_000
+"""From all nodes together. Unchecked, many would bury a new band's reports under stale ones."""
 _LEAST_GRANT = 16
 _READINGS_HELD = 2**16
 _REJOIN_S = 3 * protocol.HEARTBEAT_S
@@ -135,8 +137,7 @@ class FusionCentre(Source):
         elif order.until is None or roster.slot < order.until:
             return
         if roster.live:
-            # Unchecked, many nodes would bury their first reports on a new band under stale ones.
-            gap_s = min(roster.effort.gap_s(len(roster.at_work())), self._timeout_s / 4)
+            gap_s = len(roster.members) / _LIVE_REPORTS_PER_S
             roster.announce(protocol.Assign(self._assignment, band, gap_s=gap_s))
         else:
             until = roster.slot + self._grant(band)

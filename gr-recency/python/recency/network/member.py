@@ -6,9 +6,6 @@ from dataclasses import dataclass, field
 
 from recency.network.protocol import Assign, Report, Verdict
 
-_REMEMBERED_MESSAGES = 10_000
-_LEAST_MESSAGES = 200
-
 
 @dataclass
 class Traffic:
@@ -37,25 +34,6 @@ class Traffic:
     def sent(self) -> int:
         """All the messages from the centre."""
         return self.changes + self.grants + self.others
-
-
-@dataclass
-class Effort:
-    """How long the centre has lately taken to read a message, by the clock."""
-
-    spent_s: float = 0.0
-    messages: float = 0.0
-
-    def add(self, spent_s: float, messages: int) -> None:
-        """Count a stretch of reading, and let older ones fade."""
-        kept = math.exp(-messages / _REMEMBERED_MESSAGES)
-        self.spent_s = self.spent_s * kept + spent_s
-        self.messages = self.messages * kept + messages
-
-    def gap_s(self, nodes: int) -> float:
-        """The time between each node's reports at which reading takes half of the centre's."""
-        known = self.messages >= _LEAST_MESSAGES
-        return round(2 * nodes * self.spent_s / self.messages, 6) if known else 0.0
 
 
 @dataclass

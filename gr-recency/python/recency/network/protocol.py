@@ -101,8 +101,8 @@ class Plan(_Message, frozen=True):
 class Assign(_Message, frozen=True, omit_defaults=True):
     """Sense `band`.
 
-    A recording plays slots of `slot_s` from `first` to just before `until`. A live node leaves at
-    least `gap_s` between reports.
+    A recording plays slots of `slot_s` from `first` to just before `until`. A live node sends at
+    most one report for each `gap_s`.
     """
 
     assignment: Count

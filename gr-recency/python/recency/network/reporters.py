@@ -9,6 +9,8 @@ from recency.sensing.settings import DEFAULT_DWELL_S
 from recency.sensing.source import NO_READING, Reading, Source
 
 _TURN_S = 0.02
+_MOST_LAG_S = 0.1
+"""A paced recording that falls further behind does not rush to catch up: nor could a radio."""
 
 
 class Reporter(ABC):
@@ -71,8 +73,6 @@ class FreeRunner(Reporter):
     def assign(self, order: Assign | None) -> None:
         super().assign(order)
         self._quiet_until_s = 0.0
-        if order is None:
-            self._origin_s = None
 
     def work(self) -> Report | None:
         order, source = self.order, self.source
@@ -81,12 +81,13 @@ class FreeRunner(Reporter):
         if not source.advance(order.band):
             self.exhausted = True
             return None
-        if self._origin_s is None:
-            self._origin_s = time.monotonic() - self._played_s
+        now_s = time.monotonic()
+        if self._origin_s is None or now_s - self._origin_s > self._played_s + _MOST_LAG_S:
+            self._origin_s = now_s - self._played_s
         self._played_s += source.slot_s or DEFAULT_DWELL_S
-        if time.monotonic() < self._quiet_until_s:
+        if now_s < self._quiet_until_s:
             return None
-        self._quiet_until_s = time.monotonic() + order.gap_s
+        self._quiet_until_s = max(self._quiet_until_s, now_s - order.gap_s / 2) + order.gap_s
         verdict = Verdict.of(source.reading(order.band), source.time_s)
         return Report(order.assignment, order.band, [verdict])
 

@@ -12,7 +12,7 @@ import zmq
 from recency.errors import InputError
 from recency.network import protocol, sockets
 from recency.network.decoding import OtherVersionError, decode
-from recency.network.member import Effort, Member, Traffic
+from recency.network.member import Member, Traffic
 from recency.network.protocol import Assign, Heartbeat, Join, Plan, Refuse, Report
 from recency.network.voting import MOST_NODES
 from recency.sensing.bands import Band
@@ -42,7 +42,6 @@ class Roster:
         self.bands = tuple(bands or ())
         self.members: dict[bytes, Member] = {}
         self.traffic = Traffic()
-        self.effort = Effort()
         self.live: bool | None = None
         self.slot_s: float | None = None
         self.order: Assign | None = None
@@ -89,13 +88,9 @@ class Roster:
         """Wait at most this long for a message, then deal with all that have come."""
         if wait_ms and not self._socket.poll(wait_ms):
             return
-        began_s, count = time.monotonic(), 0
         with suppress(zmq.Again):
-            while count < _MOST_IN_A_ROW:
+            for _ in range(_MOST_IN_A_ROW):
                 self._read(*self._socket.recv_multipart(zmq.NOBLOCK))
-                count += 1
-        if count:
-            self.effort.add(time.monotonic() - began_s, count)
 
     def _read(self, identity: bytes, *frames: bytes) -> None:
         self.traffic.received_bytes += sum(map(len, frames))

@@ -23,5 +23,5 @@ class MessageHandler(logging.Handler):
 
     @staticmethod
     def show(kind: str, message: str) -> None:
-        """Write one message to stderr."""
-        print(f"{kind}: {printable(message)}", file=sys.stderr)
+        """Write one message to stderr, in one piece, as several processes may share it."""
+        sys.stderr.write(f"{kind}: {printable(message)}\n")

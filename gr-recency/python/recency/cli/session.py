@@ -19,7 +19,6 @@ from recency.recordings.slot_log import SlotLog
 from recency.recordings.state_file import StateFile
 from recency.reports.path_history import PathHistory, check_picture_name
 from recency.sensing.pacing import Pacer
-from recency.sensing.results import Summary
 from recency.sensing.sensor import Sensor
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source
@@ -63,7 +62,7 @@ def run_session(
             with stack:
                 supervisor.run(tick)
         finally:
-            _print_results(sensor.summary(), engine_name, run.as_json, supervisor.error)
+            _print_results(sensor, engine_name, run.as_json, supervisor.error)
         if history and run.plot and history.slots:
             from recency.reports.path_plot import save_path_plot
 
@@ -92,7 +91,8 @@ def _attach(
         return stack.pop_all(), tickers
 
 
-def _print_results(summary: Summary, engine: str, as_json: bool, error: Exception | None) -> None:
+def _print_results(sensor: Sensor, engine: str, as_json: bool, error: Exception | None) -> None:
+    summary = sensor.summary()
     if error and summary.slots == summary.resumed_slots:
         return
     if summary.slots and summary.idle_fraction is None:
@@ -108,4 +108,4 @@ def _print_results(summary: Summary, engine: str, as_json: bool, error: Exceptio
         "warnings": handler.warnings if handler else [],
         "error": str(error) if error else None,
     }
-    click.echo(json.dumps(summary.as_dict() | extras, allow_nan=False))
+    click.echo(json.dumps(summary.as_dict() | sensor.source.details() | extras, allow_nan=False))

@@ -213,6 +213,9 @@ class FusionCentre(Source):
             "traffic": {"sent": roster.traffic.sent} | asdict(roster.traffic),
         }
 
+    def details(self) -> dict[str, Any]:
+        return {"fusion": self.status()}
+
     def _state(self, member: Member) -> str:
         if member.end <= self._roster.slot:
             return "ended"

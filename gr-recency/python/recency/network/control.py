@@ -12,7 +12,6 @@ import zmq
 
 from recency.errors import InputError, RecencyError
 from recency.network import sockets
-from recency.network.centre import FusionCentre
 from recency.network.decoding import OtherVersionError, decode
 from recency.network.endpoints import Endpoint, Security
 from recency.sensing.sensor import Sensor
@@ -43,9 +42,8 @@ class _Request(
 
 class Status(_Request):
     def answer(self, sensor: Sensor) -> dict[str, Any]:
-        source = sensor.source
-        fusion = source.status() if isinstance(source, FusionCentre) else None
-        return sensor.summary().as_dict() | {"progress": sensor.progress(), "fusion": fusion}
+        extras = {"progress": sensor.progress(), "fusion": None} | sensor.source.details()
+        return sensor.summary().as_dict() | extras
 
 
 class Best(_Request):

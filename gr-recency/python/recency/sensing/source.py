@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -100,6 +101,10 @@ class Source(ABC):
     def progress(self) -> float | None:
         """The share of the source that is behind us, where its length is known."""
         return None
+
+    def details(self) -> dict[str, Any]:
+        """What this kind of source adds to a JSON summary. Any thread may call it."""
+        return {}
 
     def configure(self, settings: Settings) -> None:  # noqa: B027
         """Take up new detector settings, where there is a detector."""

@@ -27,7 +27,8 @@ class SampleStream(ABC):
         """Return `count` samples from number `start`, fewer only at the end, full scale being 1.
 
         With a `sample_count`, it may be called from several threads and in any order. A pipe is
-        read in order, by one thread.
+        read in order, by one thread, and a lone one may give fewer whole dwells if it has no more
+        ready.
         """
 
     def close(self) -> None:  # noqa: B027

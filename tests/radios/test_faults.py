@@ -19,7 +19,8 @@ PASSING = [
     ("stall-until-closed", "rtlsdr", "direct"),
     ("unplugged", "rtlsdr", "gnuradio"),
     ("unplugged", "hackrf", "direct"),
-    ("tune-fails", "rtlsdr", "direct"),
+    ("requests-fail", "rtlsdr", "direct"),
+    ("requests-fail", "hackrf", "direct"),
 ]
 LASTING = [
     ("stall", "rtlsdr", "direct"),
@@ -52,7 +53,7 @@ def closed_after(air, time_s):
 @pytest.fixture(scope="module")
 def outcomes(tmp_path_factory):
     """These runs mostly wait, so they go side by side."""
-    with ThreadPoolExecutor(8) as pool:
+    with ThreadPoolExecutor(9) as pool:
         cases = [*LASTING, *PASSING]
         return {case: pool.submit(suffer, tmp_path_factory.mktemp("f"), *case) for case in cases}
 

@@ -71,6 +71,8 @@ bool air_has(const char *driver) {
     return strstr(drivers, driver) && control->fault != UNPLUGGED;
 }
 
+bool air_answers(void) { return control->fault != UNPLUGGED && control->fault != REQUESTS_FAIL; }
+
 void air_note(const char *what, double value) {
     dprintf(record, "%.6f %s %.15g\n", air_now(), what, value);
 }
@@ -83,7 +85,7 @@ void air_close(void) {
 /* The worst case: the old frequency is heard for all of the call and all of the settling. */
 bool air_tune(double center_hz, double usual_s) {
     while (control->fault == TUNE_HANGS) sleep_until(air_now() + 0.01);
-    if (control->fault == UNPLUGGED || control->fault == TUNE_FAILS) return false;
+    if (!air_answers()) return false;
     air_note("tune", center_hz);
     pthread_mutex_lock(&tuner);
     double done_s = air_now() + (tune_s < 0 ? usual_s : tune_s);
@@ -149,7 +151,8 @@ void air_stream(struct stream *stream, double start_s) {
             next_hiccup_s = due_s + hiccup_every_s;
         }
         while (stream->running && air_now() < due_s) sleep_until(fmin(due_s, air_now() + 0.004));
-        if (stream->running && control->fault != STALL && control->fault != STALL_UNTIL_CLOSED) {
+        enum fault fault = control->fault;
+        if (stream->running && fault != STALL && fault != STALL_UNTIL_CLOSED && fault != UNPLUGGED) {
             receive(stream, start_s, position, bytes);
             stream->deliver(bytes, stream->transfer_bytes, stream->context);
         }

@@ -7,7 +7,7 @@
 #include <stdint.h>
 
 /* In the order of FAULTS in harness.py. */
-enum fault { NO_FAULT, STALL, STALL_UNTIL_CLOSED, UNPLUGGED, TUNE_FAILS, TUNE_HANGS };
+enum fault { NO_FAULT, STALL, STALL_UNTIL_CLOSED, UNPLUGGED, REQUESTS_FAIL, TUNE_HANGS };
 
 struct stream {
     double rate_hz;
@@ -21,6 +21,8 @@ struct stream {
 
 /* Whether a radio of this driver is plugged in. */
 bool air_has(const char *driver);
+/* Whether requests get through. A radio may go on streaming when they do not. */
+bool air_answers(void);
 /* Add a line to the record of what reached the radio. */
 void air_note(const char *what, double value);
 void air_close(void);

@@ -14,12 +14,13 @@ import os
 import struct
 import subprocess
 import sys
+import threading
 from contextlib import contextmanager
 from dataclasses import astuple, dataclass
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
-FAULTS = (None, "stall", "stall-until-closed", "unplugged", "tune-fails", "tune-hangs")
+FAULTS = (None, "stall", "stall-until-closed", "unplugged", "requests-fail", "tune-hangs")
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ def library() -> Path:
     built = HERE.parents[1] / "build" / "standins" / f"standins-{digest[:12]}.so"
     if not built.exists():
         built.parent.mkdir(parents=True, exist_ok=True)
-        draft = built.with_suffix(f".{os.getpid()}")
+        draft = built.with_suffix(f".{threading.get_native_id()}")
         flags = ["-shared", "-fPIC", "-pthread", "-O3", "-Wall"]
         subprocess.run(["cc", *flags, "-o", draft, *HERE.glob("*.c"), "-lm"], check=True)
         draft.replace(built)

@@ -5,7 +5,7 @@ from collections import deque
 from recency.radios.drivers.base import check_gain
 from recency.radios.drivers.counted import CountedRadio
 from recency.radios.gains import Gain
-from recency.radios.soapy import RX, errors_unlogged
+from recency.radios.soapy import RX, RadioFault, errors_unlogged
 
 _RING_TRANSFERS = 64
 _PRINT_SAMPLES = 256
@@ -29,8 +29,16 @@ class HackRF(CountedRadio):
     def configure(self) -> None:
         super().configure()
 
+    def tune(self, center_hz: float) -> bool:
+        locked = super().tune(center_hz)
+        # The driver hides a failed tune, so a harmless request shows whether requests get through.
+        if self.device.getHardwareKey() != self._board:
+            raise RadioFault("The radio no longer answers requests.")
+        return locked
+
     def _prepare(self) -> None:
         super()._prepare()
+        self._board = self.device.getHardwareKey()
         # The driver's own choice of filter differs between its releases.
         wide_enough = [hz for hz in self.device.listBandwidths(RX, 0) if hz >= self.usable_hz]
         self.device.setBandwidth(RX, 0, min(wide_enough))

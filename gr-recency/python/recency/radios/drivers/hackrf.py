@@ -11,6 +11,7 @@ _RING_TRANSFERS = 64
 _PRINT_SAMPLES = 256
 _STEPS_DB = {"LNA": 8, "VGA": 2, "AMP": 14}
 _MOST_LNA_DB, _MOST_VGA_DB = 40, 62
+_NO_ANSWER = ("Invalid Board ID", "undetected")  # The board's name in older and newer libhackrf.
 
 
 class HackRF(CountedRadio):
@@ -32,13 +33,12 @@ class HackRF(CountedRadio):
     def tune(self, center_hz: float) -> bool:
         locked = super().tune(center_hz)
         # The driver hides a failed tune, so a harmless request shows whether requests get through.
-        if self.device.getHardwareKey() != self._board:
+        if self.device.getHardwareKey() in _NO_ANSWER:
             raise RadioFault("The radio no longer answers requests.")
         return locked
 
     def _prepare(self) -> None:
         super()._prepare()
-        self._board = self.device.getHardwareKey()
         # The driver's own choice of filter differs between its releases.
         wide_enough = [hz for hz in self.device.listBandwidths(RX, 0) if hz >= self.usable_hz]
         self.device.setBandwidth(RX, 0, min(wide_enough))

@@ -37,7 +37,7 @@ static int set(const char *what, double value) {
 int hackrf_init(void) { return SUCCESS; }
 int hackrf_exit(void) { return SUCCESS; }
 const char *hackrf_error_name(int code) { return code == INVALID ? "invalid" : "USB error"; }
-const char *hackrf_board_id_name(int id) { return id == 2 ? "HackRF One" : "Invalid Board ID"; }
+const char *hackrf_board_id_name(int id) { return id == 2 ? "HackRF One" : "undetected"; }
 int hackrf_si5351c_read(void *device, uint16_t at, uint16_t *value) { return *value = 81, SUCCESS; }
 
 int hackrf_board_id_read(void *device, uint8_t *id) {

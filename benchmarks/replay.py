@@ -18,7 +18,8 @@ from processes import Cost, measure
 RATE_HZ = 20e6
 FFT_SIZE = 1024
 BUSY_BAND = 5
-REPLAY = "--rate 20M --center 2440M --bands 2432M:2448M:2M --dwell 1ms --json"
+BANDS = "2432M:2448M:2M"
+REPLAY = f"--rate 20M --center 2440M --bands {BANDS} --dwell 1ms --json"
 
 
 def write_recording(path: Path, megabytes: int) -> None:
@@ -48,6 +49,20 @@ def run_stock_chain(path: str) -> None:
     flowgraph.run()
 
 
+def run_with_samples(path: str) -> None:
+    """Our block, also putting out every dwell with its tags, which the command line does not."""
+    from gnuradio import blocks, gr
+
+    import recency
+    from recency.blocks.source import RecencySource
+
+    sensor = recency.replay(path, BANDS, rate_hz=RATE_HZ, center_hz=2440e6, dwell_s=1e-3)
+    flowgraph, source = gr.top_block(), RecencySource(sensor)
+    flowgraph.connect(source, blocks.null_sink(gr.sizeof_gr_complex))
+    flowgraph.run()
+    print(json.dumps(sensor.summary().as_dict()))
+
+
 def check(cost: Cost, samples: int) -> None:
     """A fast run counts only if it got through the whole file and judged it rightly."""
     summary = json.loads(cost.stdout)
@@ -61,9 +76,13 @@ def main() -> None:
     parser.add_argument("--megabytes", type=int, default=1000)
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--stock", help=argparse.SUPPRESS)
+    parser.add_argument("--with-samples", help=argparse.SUPPRESS)
     args = parser.parse_args()
     if args.stock:
         run_stock_chain(args.stock)
+        return
+    if args.with_samples:
+        run_with_samples(args.with_samples)
         return
     samples = args.megabytes * 500_000
     with tempfile.TemporaryDirectory() as folder:
@@ -72,6 +91,7 @@ def main() -> None:
         replay = [sys.executable, "-m", "recency", "replay", str(path), *REPLAY.split()]
         commands = {
             "stock chain": [sys.executable, __file__, "--stock", str(path)],
+            "block with samples": [sys.executable, __file__, "--with-samples", str(path)],
             "--engine gnuradio": [*replay, "--engine", "gnuradio"],
             "--engine direct": [*replay, "--engine", "direct"],
         }

@@ -13,9 +13,9 @@ class _QuietSource(RecencySource):
 
 def run_flowgraph(sensor: Sensor) -> None:
     """Run the source block to its end. Raise whatever stopped it."""
-    source, sink = _QuietSource(sensor), blocks.null_sink(gr.sizeof_gr_complex)
+    source = _QuietSource(sensor, samples=False)  # No command has a use for them.
     flowgraph = gr.top_block("recency")
-    flowgraph.connect(source, sink)
+    flowgraph.connect(source, blocks.null_sink(gr.sizeof_gr_complex))
     flowgraph.run()
     source.close()
     if source.error:

@@ -29,6 +29,7 @@ class RecencySource(LearningBlock, DetectingBlock):
     Args:
         sensor: From `recency.sense`, `recency.replay` or `recency.demo`.
         realtime: Play a recording or a simulation at its true speed.
+        samples: Put the dwells on the stream. A replay is faster without them.
         log: Where to write the slot log.
         state: Where to keep what is learnt, and resume from.
         recording: The file that is replayed, so that neither of those overwrites it.
@@ -39,6 +40,7 @@ class RecencySource(LearningBlock, DetectingBlock):
         sensor: Sensor,
         *,
         realtime: bool = False,
+        samples: bool = True,
         log: File = None,
         state: File = None,
         recording: File = None,
@@ -46,6 +48,7 @@ class RecencySource(LearningBlock, DetectingBlock):
         super().__init__("recency_source", (*PORTS, "freq", "bw"), iq_out=True)
         self._attach(sensor, log, state, input_files([recording]) if recording else ())
         self._realtime = realtime
+        self._samples = samples
         self._origin_s: float | None = None
         self._held: Slot | None = None
         self._unsent = _NOTHING
@@ -105,7 +108,7 @@ class RecencySource(LearningBlock, DetectingBlock):
         return due_s <= turn_ends_s
 
     def _load_dwell(self, slot: Slot, offset: int) -> None:
-        dwell = self.sensor.source.dwell()
+        dwell = self.sensor.source.dwell() if self._samples else None
         if dwell is None or not len(dwell.samples):
             return
         self._unsent = dwell.samples

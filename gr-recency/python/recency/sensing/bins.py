@@ -52,9 +52,12 @@ class Stretches:
     """Runs of bins, `starts[i]` up to `stops[i]`, of which only those in `mask` count."""
 
     def __init__(self, starts: Ints, stops: Ints, mask: Mask) -> None:
-        self._left_out = np.flatnonzero(~np.append(mask, False))
-        self._order = np.argsort(starts, kind="stable")
-        self._edges = np.column_stack([starts, stops])[self._order].ravel()
+        # Runs may overlap, so the bins are summed once, in the pieces between any two edges.
+        changes = np.flatnonzero(np.diff(mask)) + 1
+        edges = np.unique(np.concatenate([[0, len(mask)], starts, stops, changes]))
+        self._pieces = edges[:-1]
+        self._kept = mask[self._pieces]
+        self._runs = np.searchsorted(edges, np.column_stack([starts, stops]).ravel())
         before = np.concatenate([[0], np.cumsum(mask)])
         self.counts: Ints = before[stops] - before[starts]
 
@@ -64,15 +67,13 @@ class Stretches:
             totals, counts = self._sums(power), self.counts
         else:
             present = (power > 0) & (power < np.inf)
-            totals, counts = self._sums(np.where(present, power, 0)), self._sums(present)
+            totals = self._sums(np.where(present, power, 0))
+            counts = self._sums(present.astype(np.float32))
         enough = (2 * counts >= self.counts) & (counts > 0)
         return np.where(enough, totals / np.maximum(counts, 1), np.nan)
 
-    def _sums(self, values: NDArray[Any]) -> NDArray[Any]:
+    def _sums(self, values: Power) -> NDArray[Any]:
         # reduceat cannot take a stop at the very end, hence the spare column.
-        padded = np.empty((len(values), values.shape[1] + 1), np.result_type(values, np.float32))
-        padded[:, :-1] = values
-        padded[:, self._left_out] = 0
-        sums = np.empty((len(values), len(self._order)))
-        sums[:, self._order] = np.add.reduceat(padded, self._edges, axis=1)[:, ::2]
-        return sums
+        pieces = np.zeros((len(values), len(self._pieces) + 1))
+        pieces[:, :-1] = np.add.reduceat(values, self._pieces, axis=1) * self._kept
+        return np.add.reduceat(pieces, self._runs, axis=1)[:, ::2]

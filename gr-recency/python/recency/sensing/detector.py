@@ -1,23 +1,20 @@
 """The energy detector: a band's power against a threshold over its noise floor."""
 
-import logging
 import math
 from collections.abc import Mapping
 
 import numpy as np
 
-from recency.errors import InputError
-from recency.sensing.bands import Band, hertz
-from recency.sensing.bins import Bins, Floats, Ints, Power, Stretches
+from recency.sensing.bands import Band
+from recency.sensing.bins import Bins, Floats, Power, Stretches
+from recency.sensing.coverage import bin_ranges, check_coverage
 from recency.sensing.envelope import Envelope
 from recency.sensing.floor import HISTORY_ROWS, NoiseFloor
+from recency.sensing.notices import Notices
 from recency.sensing.quiet import threshold_ratio
 from recency.sensing.settings import Settings
 from recency.sensing.source import NO_READING, Reading
 
-log = logging.getLogger(__name__)
-
-_LEAST_COVERAGE = 0.45
 _DOUBTFUL_DB = 5.0
 _FILLED_DB = 10.0
 
@@ -32,14 +29,22 @@ class Detector:
 
     Args:
         bands: The bands inside `bins`, by their numbers.
+        notices: Shared with the detectors of other views.
     """
 
-    def __init__(self, bins: Bins, bands: Mapping[int, Band], settings: Settings) -> None:
+    def __init__(
+        self,
+        bins: Bins,
+        bands: Mapping[int, Band],
+        settings: Settings,
+        notices: Notices | None = None,
+    ) -> None:
+        self._notices = notices or Notices()
         self._column = {number: column for column, number in enumerate(bands)}
         self._bands = list(bands.values())
         edges_hz = np.array([band.edges_hz for band in self._bands]).reshape(-1, 2)
-        self._stretches = Stretches(*_bin_ranges(bins, edges_hz), bins.usable)
-        _check_coverage(bins, self._bands, self._stretches.counts)
+        self._stretches = Stretches(*bin_ranges(bins, edges_hz), bins.usable)
+        check_coverage(bins, self._bands, self._stretches.counts, self._notices)
         self._envelope = Envelope(bins)
         shape = bins.shape(np.concatenate([self._stretches.counts, self._envelope.cells.counts]))
         self.shape = shape[: len(bands)]
@@ -48,7 +53,6 @@ class Detector:
         widths_hz = edges_hz[:, 1] - edges_hz[:, 0]
         self._offset_db = _db(widths_hz) if bins.from_iq else np.zeros(len(bands))
         self._excess_db = 0.0
-        self._warned: set[str] = set()
         self.configure(settings)
 
     def configure(self, settings: Settings) -> None:
@@ -120,7 +124,7 @@ class Detector:
         if unsure.any():
             self._warn_of_excess(self._bands[int(np.argmax(unsure))], borrowed_db > 0)
         if estimated.any() and self._floor.held_rows >= HISTORY_ROWS:
-            self._warn(
+            self._notices.warn(
                 "held",
                 f"The level rose at once across the whole view around {self._bands[0]}, and has "
                 "stayed up. It is taken as a signal; if the gain changed, give --noise-floor.",
@@ -130,17 +134,12 @@ class Detector:
 
     def _warn_of_excess(self, band: Band, filled: bool) -> None:
         taken_as = "a signal that fills the view" if filled else "noise, but it may be a signal"
-        self._warn(
+        self._notices.warn(
             taken_as,
             f"Around {band} the level stays {self._excess_db:.0f} dB above that of the quietest "
             f"tuning. It is taken as {taken_as}; a known floor (`recency calibrate`, "
             "--noise-floor) settles it.",
         )
-
-    def _warn(self, kind: str, message: str) -> None:
-        if kind not in self._warned:
-            self._warned.add(kind)
-            log.warning(message)
 
 
 def _db(ratio: Floats) -> Floats:
@@ -150,51 +149,3 @@ def _db(ratio: Floats) -> Floats:
 
 def _first(*values: float | None) -> float:
     return next((value for value in values if value is not None), math.nan)
-
-
-def _bin_ranges(bins: Bins, edges_hz: Floats) -> tuple[Ints, Ints]:
-    """The bins whose centres lie in each band or, where none does, the bins that it touches."""
-    starts, stops = np.searchsorted(bins.center_hz, edges_hz.T)
-    reach_hz = 0.499 * bins.width_hz * np.array([[-1], [1]])
-    touched_starts, touched_stops = np.searchsorted(bins.center_hz, edges_hz.T + reach_hz)
-    empty = starts == stops
-    return np.where(empty, touched_starts, starts), np.where(empty, touched_stops, stops)
-
-
-def _check_coverage(bins: Bins, bands: list[Band], counts: Ints) -> None:
-    usable_hz = bins.center_hz[bins.usable]
-    if not len(usable_hz):
-        raise InputError("The filter and DC leave no bins to measure. Give a longer --dwell.")
-    low_hz, high_hz = usable_hz[0] - bins.width_hz / 2, usable_hz[-1] + bins.width_hz / 2
-    span = f"{hertz(round(low_hz, -2))} to {hertz(round(high_hz, -2))}"
-    coarse, cut = [], []
-    for band, count in zip(bands, counts, strict=True):
-        low, high = band.edges_hz
-        inside = (min(high, high_hz) - max(low, low_hz)) / (high - low)
-        if inside < _LEAST_COVERAGE:
-            raise InputError(
-                f"The band {band} lies {'outside' if inside <= 0 else 'mostly outside'} what can "
-                f"be measured here, {span}. Check --bands."
-            )
-        if count < max(1, _LEAST_COVERAGE * inside * (high - low) // bins.width_hz):
-            raise InputError(
-                f"The band {band} falls on the DC bins, which are left out. Give a longer --dwell "
-                "or a wider band."
-                if bins.from_iq
-                else f"The band {band} falls in a gap of the sweep. Check --bands."
-            )
-        if high - low < 0.99 * bins.width_hz:
-            coarse.append(band)
-        elif inside < 0.95:
-            cut.append(band)
-    if coarse:
-        log.warning(
-            f"Bins are {hertz(round(bins.width_hz))} wide, wider than the band {coarse[0]}"
-            f"{_others(coarse)}, so the verdicts take in its neighbours."
-        )
-    if cut:
-        log.info(f"The band {cut[0]}{_others(cut)} is judged only by the part within {span}.")
-
-
-def _others(bands: list[Band]) -> str:
-    return f" (and {len(bands) - 1} more)" if len(bands) > 1 else ""

@@ -6,23 +6,27 @@ from recency.sensing.bins import Floats, Mask
 from recency.sensing.source import Samples
 
 _RUN = 32
+_PROBES = 48
 _RAIL = (0.98, 1.02)
 _CLIPPED_SHARE = 0.002
 
 
-def dead_share(dwells: Samples) -> Floats:
-    """The share of each row that repeats one value: zeros, or their unsigned counterpart."""
-    runs = dwells[:, : dwells.shape[1] // _RUN * _RUN].view(np.uint64)
-    runs = runs.reshape(len(dwells), -1, _RUN)
-    rows, places = np.nonzero(runs[..., 0] == runs[..., -1])
-    suspects = runs[rows, places]
-    dead_rows = rows[(suspects == suspects[:, :1]).all(axis=1)]
-    return np.bincount(dead_rows, minlength=len(dwells)) / runs.shape[1]
+def probes(dwells: Samples) -> Samples:
+    """Short runs, evenly spread over each dwell. A long dwell need not be searched whole."""
+    runs = dwells[:, : dwells.shape[1] // _RUN * _RUN].reshape(len(dwells), -1, _RUN)
+    return runs[:, :: max(1, runs.shape[1] // _PROBES)].copy()
 
 
-def clipped(dwells: Samples) -> Mask:
-    """Which rows pile up at full scale. Floats that go beyond it have no such limit."""
-    parts = dwells.view(np.float32)
+def dead_share(runs: Samples) -> Floats:
+    """The share of each dwell's probes that repeat one value: zeros, or their unsigned kin."""
+    bits = runs.view(np.uint64)
+    share: Floats = (bits == bits[..., :1]).all(axis=2).mean(axis=1)
+    return share
+
+
+def clipped(runs: Samples) -> Mask:
+    """Which dwells' probes pile up at full scale. Floats that go beyond it have no such limit."""
+    parts = runs.view(np.float32).reshape(len(runs), -1)
     peaks = parts.max(axis=1)
     at_rail: Mask = (peaks >= _RAIL[0]) & (peaks <= _RAIL[1])
     for row in np.flatnonzero(at_rail):

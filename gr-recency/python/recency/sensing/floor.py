@@ -10,7 +10,8 @@ HISTORY_ROWS = 256
 _SETTLED_ROWS = 8
 _SETTLED_LOOKS = 400
 _FOLLOW_ROWS = 16
-_ESTIMATE_ROWS = 64
+_YOUNG_ROWS = 64
+_ESTIMATE_ROWS = 128
 _COLOUR = 10 ** (3.0 / 10)
 _JUMP = 10 ** (3.0 / 10)
 _LEAST_DRIFT = 10 ** (0.1 / 10)
@@ -81,7 +82,7 @@ class NoiseFloor:
             self._move(drift)
         self._history = np.concatenate([self._history, fresh])[-HISTORY_ROWS:]
         self._rows_since_estimate += len(fresh)
-        if fell or known < _ESTIMATE_ROWS or self._rows_since_estimate >= _ESTIMATE_ROWS:
+        if fell or known < _YOUNG_ROWS or self._rows_since_estimate >= _ESTIMATE_ROWS:
             self._estimate()
         return True
 

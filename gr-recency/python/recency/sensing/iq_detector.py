@@ -1,6 +1,5 @@
 """The detector for IQ, over all the tunings of a plan."""
 
-import logging
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -10,13 +9,12 @@ import numpy as np
 from recency.sensing.bands import Band, hertz
 from recency.sensing.bins import Floats, Mask
 from recency.sensing.detector import Detector
-from recency.sensing.faults import clipped, dead_share
+from recency.sensing.faults import clipped, dead_share, probes
+from recency.sensing.notices import Notices
 from recency.sensing.receiver import View
 from recency.sensing.settings import Settings
 from recency.sensing.source import Dwell, Reading, Samples
 from recency.sensing.spectrum import Periodogram
-
-log = logging.getLogger(__name__)
 
 _MOST_DEAD_SHARE = 0.1
 
@@ -40,6 +38,7 @@ class IqDetector:
 
     def __init__(self, bands: Sequence[Band], views: Sequence[View], settings: Settings) -> None:
         self._views = tuple(views)
+        self._notices = Notices()
         self._periodograms, self._detectors = [], []
         for view in views:
             inside = {number: bands[number] for number in view.bands}
@@ -47,11 +46,10 @@ class IqDetector:
             count = settings.dwell_samples(view.rate_hz)
             periodogram = Periodogram(view, count, min(widths_hz, default=view.rate_hz))
             self._periodograms.append(periodogram)
-            self._detectors.append(Detector(periodogram.bins, inside, settings))
+            self._detectors.append(Detector(periodogram.bins, inside, settings, self._notices))
         self._floors_db = np.full(len(views), np.nan)
         self._quietest_db = math.nan
         self._seen_clean: set[int] = set()
-        self._warned: set[str] = set()
 
     def configure(self, settings: Settings) -> None:
         """As `Detector.configure`."""
@@ -62,8 +60,9 @@ class IqDetector:
         """Measure dwells, which come a few rows at a time. Several threads may call it."""
         with np.errstate(all="ignore"):  # Samples that are not finite end as missing readings.
             periodogram = self._periodograms[view]
-            found = [(periodogram(piece), dead_share(piece), clipped(piece)) for piece in pieces]
-            power, dead, at_rail = (np.concatenate(column) for column in zip(*found, strict=True))
+            found = [(periodogram(piece), probes(piece)) for piece in pieces]
+            power, runs = (np.concatenate(column) for column in zip(*found, strict=True))
+            dead, at_rail = dead_share(runs), clipped(runs)
             live = np.where(dead < 1, 1 - dead, np.nan)
             levels = self._detectors[view].levels(power) / live[:, None]
         return Measured(view, levels, dead > _MOST_DEAD_SHARE, at_rail)
@@ -102,7 +101,6 @@ class IqDetector:
         return replace(reading, idle=None) if reading.idle and measured.broken[row] else reading
 
     def _warn(self, view: int, fault: str) -> None:
-        if fault not in self._warned:
-            self._warned.add(fault)
-            center_hz = self._views[view].center_hz
-            log.warning(f"The samples {f'at {hertz(center_hz)} ' if center_hz else ''}{fault}.")
+        center_hz = self._views[view].center_hz
+        place = f"at {hertz(center_hz)} " if center_hz else ""
+        self._notices.warn(fault, f"The samples {place}{fault}.")

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 
+import numpy as np
+
 from recency.errors import InputError
 from recency.sensing.bands import Band
 from recency.sensing.iq_detector import IqDetector, Measured
@@ -14,7 +16,7 @@ from recency.sensing.stream import SampleStream
 from recency.sensing.stream_plan import default_bands, plan_views
 
 _BATCH_SAMPLES = 2**22
-_CACHED_SAMPLES = 2**18
+_PIECE_SAMPLES = 2**19
 _BATCH_ROWS = 128
 _OBSERVED_ROWS = 32
 _WORKERS = 2
@@ -51,6 +53,7 @@ class StreamSource(Source):
         self._total = self._count_slots()
         self._detector = IqDetector(bands, self._plan, settings)
         self._batch_rows = max(1, min(_BATCH_ROWS, _BATCH_SAMPLES // sum(self._counts)))
+        _keep_freed_memory()
         self._pool = ThreadPoolExecutor(_WORKERS, "recency-fft")
         self._ahead: deque[Future[_Batch]] = deque()
         self._next_slot = 0
@@ -105,10 +108,10 @@ class StreamSource(Source):
         return samples[: len(samples) // count * count].reshape(-1, count)
 
     def _measure_files(self, first_slot: int, rows: int) -> _Batch:
-        """Read in pieces that stay in the processor's cache. The samples are not kept."""
+        """Read in pieces of bounded size. The samples are not kept."""
 
         def pieces(view: int) -> Iterator[Samples]:
-            step = max(1, _CACHED_SAMPLES // self._counts[view])
+            step = max(1, _PIECE_SAMPLES // self._counts[view])
             for row in range(0, rows, step):
                 yield self._read(view, first_slot + row, min(step, rows - row))
 
@@ -143,3 +146,11 @@ class StreamSource(Source):
         self._pool.shutdown(cancel_futures=True)
         for stream in self._streams:
             stream.close()
+
+
+def _keep_freed_memory() -> None:
+    """Once glibc has freed a block this large, it reuses smaller ones and does not unmap them.
+
+    Page faults would otherwise take a tenth of a replay's time.
+    """
+    np.empty(30 * 2**20, np.uint8)

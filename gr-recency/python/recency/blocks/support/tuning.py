@@ -4,12 +4,9 @@ import logging
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from types import SimpleNamespace
-from typing import cast
 
 from recency.errors import InputError
-from recency.radios.drivers.base import Radio
-from recency.radios.opening import tuner_of
+from recency.radios.opening import tuner_for
 from recency.radios.profiles import Profile, load_profile
 from recency.sensing.bands import Band
 from recency.sensing.receiver import USABLE_SHARE, View
@@ -90,14 +87,7 @@ class Plan:
 def _hopping_views(
     bands: Sequence[Band], profile: Profile, rate_hz: float, settings: Settings
 ) -> tuple[View, ...]:
-    # The radio cannot be asked, so its profile answers for it.
-    radio = SimpleNamespace(
-        profile=profile,
-        rate_hz=rate_hz,
-        usable_hz=profile.usable_share * rate_hz,
-        ranges_hz=(profile.range_hz or (0.0, math.inf),),
-    )
-    tuner = tuner_of(cast(Radio, radio), settings)
+    tuner = tuner_for(profile, rate_hz, settings)
     views = plan_views(bands, tuner)
     floor_is_set = settings.noise_floor_db is not None or settings.threshold_db is not None
     if floor_is_set or all(band.noise_floor_db is not None for band in bands):

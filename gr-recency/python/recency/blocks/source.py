@@ -92,7 +92,7 @@ class RecencySource(LearningBlock, DetectingBlock):
             elif self._is_due(slot, turn_ends_s):
                 self._held = None
                 self._publish(slot)
-                self._load_dwell(slot, self.nitems_written(0) + filled)
+                self._load_dwell(slot, filled)
         except Exception as error:  # The samples already in the buffer are still to be handed on.
             self._fail(error)
         return not (self._ended or self._held)
@@ -107,7 +107,7 @@ class RecencySource(LearningBlock, DetectingBlock):
         time.sleep(max(0.0, min(due_s, turn_ends_s) - time.monotonic()))
         return due_s <= turn_ends_s
 
-    def _load_dwell(self, slot: Slot, offset: int) -> None:
+    def _load_dwell(self, slot: Slot, filled: int) -> None:
         dwell = self.sensor.source.dwell() if self._samples else None
         if dwell is None or not len(dwell.samples):
             return
@@ -119,6 +119,7 @@ class RecencySource(LearningBlock, DetectingBlock):
             "rx_freq": float(dwell.center_hz),
             "rx_rate": float(dwell.rate_hz),
         }
+        offset = self.nitems_written(0) + filled
         for key, value in tags.items():
             self.add_item_tag(0, offset, symbol(key), encode(value))
         for port, value_hz in (("freq", dwell.center_hz), ("bw", dwell.rate_hz)):

@@ -63,6 +63,7 @@ class Recorder(Receiver):
         super().__init__(receiver.bands, receiver.views)
         self._receiver = receiver
         self._origin: datetime | None = None
+        self._surveying = False
         meta_path, data_path = self.files(name)
         with ExitStack() as stack:
             self._meta = _GrowingFile(meta_path, metadata.LAST_LINE, stack)
@@ -109,8 +110,10 @@ class Recorder(Receiver):
         separator = b",\n"
         if self._origin is None:
             self._write_global(count)
-            self._origin = datetime.now(timezone.utc) - timedelta(seconds=dwell.time_s)
             separator = b"\n"
+        if self._origin is None or survey != self._surveying:  # Time starts again after the survey.
+            self._origin = datetime.now(timezone.utc) - timedelta(seconds=dwell.time_s)
+            self._surveying = survey
         start = self._data.length
         capture = metadata.Capture(
             sample_start=start // 8,

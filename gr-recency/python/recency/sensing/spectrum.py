@@ -16,7 +16,7 @@ _TAPER_BINS = 40
 _LEAST_TAPER = 0.1
 _FLAT_SHARE = 0.75
 _DC_SHARE = 0.0005
-_DC_LEAK_BINS = 64
+_DC_LEAK_BINS = 48
 
 
 class Periodogram:

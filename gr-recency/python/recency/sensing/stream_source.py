@@ -24,11 +24,11 @@ _WORKERS = 2
 
 @dataclass(frozen=True)
 class _Batch:
-    """The same consecutive slots of every file."""
+    """The same consecutive slots of every file. `dwells` is empty unless they were kept."""
 
     rows: int
     measured: Sequence[Measured] = ()
-    dwells: Sequence[Samples] = ()
+    dwells: Sequence[Sequence[Samples]] = ()
 
 
 class StreamSource(Source):
@@ -57,6 +57,7 @@ class StreamSource(Source):
         self._pool = ThreadPoolExecutor(_WORKERS, "recency-fft")
         self._ahead: deque[Future[_Batch]] = deque()
         self._next_slot = 0
+        self._dwells_wanted = False
         self._batch = _Batch(0)
         self._row = -1
         self._slot = -1
@@ -108,15 +109,19 @@ class StreamSource(Source):
         return samples[: len(samples) // count * count].reshape(-1, count)
 
     def _measure_files(self, first_slot: int, rows: int) -> _Batch:
-        """Read in pieces of bounded size. The samples are not kept."""
+        """Read in pieces of bounded size. Samples are kept only once somebody has asked for any."""
+        views, keep = range(len(self._streams)), self._dwells_wanted
+        kept: list[list[Samples]] = [[] for _ in views]
 
         def pieces(view: int) -> Iterator[Samples]:
             step = max(1, _PIECE_SAMPLES // self._counts[view])
             for row in range(0, rows, step):
-                yield self._read(view, first_slot + row, min(step, rows - row))
+                piece = self._read(view, first_slot + row, min(step, rows - row))
+                kept[view].extend(piece if keep else ())
+                yield piece
 
-        views = range(len(self._streams))
-        return _Batch(rows, [self._detector.measure(view, pieces(view)) for view in views])
+        measured = [self._detector.measure(view, pieces(view)) for view in views]
+        return _Batch(rows, measured, kept if keep else ())
 
     def _measure_pipes(self, first_slot: int) -> _Batch:
         dwells = [self._read(n, first_slot, self._batch_rows) for n in range(len(self._streams))]
@@ -124,7 +129,7 @@ class StreamSource(Source):
         if not rows:
             return _Batch(0)
         measured = [self._detector.measure(n, [each[:rows]]) for n, each in enumerate(dwells)]
-        return _Batch(rows, measured, dwells)
+        return _Batch(rows, measured, [list(each) for each in dwells])
 
     def reading(self, band: int) -> Reading:
         return self._detector.judge(band, self._batch.measured[self.views[band]], self._row)
@@ -132,6 +137,7 @@ class StreamSource(Source):
     def dwell(self) -> Dwell | None:
         if self._view is None or not self._batch.rows:
             return None
+        self._dwells_wanted = True
         view, kept = self._plan[self._view], self._batch.dwells
         samples = kept[self._view][self._row] if kept else self._read(self._view, self._slot, 1)[0]
         return Dwell(samples, self._view, view.center_hz, view.rate_hz, self.time_s)

@@ -47,6 +47,13 @@ def test_every_example_compiles(home):
         compile((home.examples / f"recency_{name}.py").read_text(), name, "exec")
 
 
+def test_a_flowgraph_from_the_first_release_compiles(home, tmp_path):
+    released = Path(__file__).parents[1] / "released" / "flowgraph-1.grc"
+    compiled = home.run(find_companion().program.with_name("grcc"), released, cwd=tmp_path)
+    assert compiled.returncode == 0, compiled.stdout + compiled.stderr
+    assert "RecencySource(" in (tmp_path / "recency_demo.py").read_text()
+
+
 def test_the_demo_finds_the_quietest_band_and_its_slider_reaches_the_detector(home):
     report = watch(home, "demo", 1000, "terminate")
     assert (report["best_band"], report["margin_db"]) == (5, 3.5)

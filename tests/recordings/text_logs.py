@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from recency.recordings.hints import Hints
-from recency.recordings.text_opening import open_text
+from recency.recordings.text.opening import open_text
 from recency.sensing.band_lists import parse_bands
 from recency.sensing.settings import Settings
 

@@ -16,7 +16,7 @@ def choose_engine(name: str) -> tuple[str, Engine]:
     if name == "direct":
         return name, Sensor.run
     try:
-        from recency.blocks.flowgraph import run_flowgraph
+        from recency.blocks.support.flowgraph import run_flowgraph
     except ImportError as error:
         if name == "gnuradio":
             raise InputError(

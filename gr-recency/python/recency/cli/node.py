@@ -19,7 +19,7 @@ from recency.errors import InputError
 from recency.network.endpoints import Endpoint, Security
 from recency.radios.opening import RadioOptions, open_radio
 from recency.recordings.hints import Hints
-from recency.recordings.iq_files import find_files
+from recency.recordings.iq.files import find_files
 from recency.recordings.opening import open_recording
 from recency.sensing.bands import Band
 from recency.sensing.receiver_source import ReceiverSource

@@ -10,7 +10,7 @@ from recency.cli.radio_options import profile_files, radio_options
 from recency.cli.run_options import RunOptions, run_options
 from recency.cli.session import run_session
 from recency.radios.opening import RadioOptions, open_radio
-from recency.recordings.sigmf_writer import Recorder
+from recency.recordings.sigmf.writer import Recorder
 from recency.sensing.bands import Band
 from recency.sensing.receiver_source import ReceiverSource
 from recency.sensing.settings import Settings

@@ -11,24 +11,24 @@ from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
 from recency.errors import InputError
-from recency.recordings import gnuradio_meta, portapack, wav
 from recency.recordings.hints import Hints
-from recency.recordings.iq_compressed import compression, decompressed
-from recency.recordings.iq_files import Files, find_files
-from recency.recordings.iq_hopping import find_tunings, hopping_source
-from recency.recordings.iq_layout import Layout
-from recency.recordings.iq_names import name_facts
-from recency.recordings.iq_recording import Recording, settle
-from recency.recordings.iq_streams import FileStream, PipeStream
+from recency.recordings.iq import gnuradio_meta, portapack, wav
+from recency.recordings.iq.compressed import compression, decompressed
+from recency.recordings.iq.files import Files, find_files
+from recency.recordings.iq.hopping import find_tunings, hopping_source
+from recency.recordings.iq.layout import Layout
+from recency.recordings.iq.names import name_facts
+from recency.recordings.iq.recording import Recording, settle
+from recency.recordings.iq.streams import FileStream, PipeStream
 from recency.recordings.pipes import HEAD_BYTES, Pipe
-from recency.recordings.text_opening import looks_like_text, open_text
+from recency.recordings.text.opening import looks_like_text, open_text
 from recency.sensing.bands import Band
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source
 from recency.sensing.stream_source import StreamSource
 
 if TYPE_CHECKING:
-    from recency.recordings.sigmf_reader import Sigmf
+    from recency.recordings.sigmf.reader import Sigmf
 
 log = logging.getLogger(__name__)
 
@@ -97,8 +97,8 @@ def _open(files: Files, hints: Hints, stack: ExitStack) -> Sequence["_Text | Lay
         return [_open_pipe(name, raw, hints, stack)]
     file = stack.enter_context(io.BufferedReader(raw))
     if files.sigmf_meta:
-        from recency.recordings.sigmf_metadata import load
-        from recency.recordings.sigmf_reader import Sigmf
+        from recency.recordings.sigmf.metadata import load
+        from recency.recordings.sigmf.reader import Sigmf
 
         return [Sigmf(name, *load(files.sigmf_meta), file, 0, status.st_size)]
     if files.gnuradio_header:
@@ -131,7 +131,7 @@ def _by_content(
     if gnuradio_meta.is_gnuradio_meta(head):
         return [gnuradio_meta.meta_layout(name, file)]
     if _is_archive(head):
-        from recency.recordings.sigmf_archive import open_archive
+        from recency.recordings.sigmf.archive import open_archive
 
         return open_archive(name, file, stack)
     if _is_text(name, head, hints):
@@ -195,7 +195,7 @@ def _source(
         if each is found[0]:
             _ignore(each.name, "IQ", {"--ones": hints.ones, "--columns": hints.columns})
         if not isinstance(each, Layout) and len(found) == 1:
-            from recency.recordings.sigmf_dwells import dwell_source, with_recorded_dwell
+            from recency.recordings.sigmf.dwells import dwell_source, with_recorded_dwell
 
             settings = with_recorded_dwell(each, settings, hints)
             if source := dwell_source(each, bands, settings, hints):

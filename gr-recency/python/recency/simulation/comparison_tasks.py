@@ -9,11 +9,11 @@ from pathlib import Path
 
 from recency.errors import InputError, RecencyError
 from recency.recordings.hints import Hints
-from recency.recordings.iq_files import Files, find_files
-from recency.recordings.iq_names import name_facts
+from recency.recordings.iq.files import Files, find_files
+from recency.recordings.iq.names import name_facts
 from recency.recordings.opening import open_recording
 from recency.recordings.pipes import HEAD_BYTES
-from recency.recordings.text_opening import looks_like_text
+from recency.recordings.text.opening import looks_like_text
 from recency.sensing.bands import Band
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source

@@ -1,0 +1,1 @@
+"""SigMF: its reader, its archives, and the writer behind --record."""

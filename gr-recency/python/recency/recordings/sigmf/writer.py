@@ -1,0 +1,148 @@
+"""Records a receiver's dwells as SigMF, a capture segment to a dwell."""
+
+import io
+from collections.abc import Iterator
+from contextlib import ExitStack, suppress
+from datetime import datetime, timedelta, timezone
+from pathlib import Path
+
+import msgspec
+import numpy as np
+
+from recency import __version__
+from recency.errors import RunError
+from recency.outputs import cannot_write
+from recency.recordings.sigmf import metadata
+from recency.recordings.sigmf.files import DATA, META
+from recency.sensing.receiver import Receiver
+from recency.sensing.source import Dwell
+
+
+class _GrowingFile:
+    """A file that always ends in `tail`, and is put back as it was after a failed write."""
+
+    def __init__(self, path: Path, tail: bytes, stack: ExitStack) -> None:
+        self.path = path
+        self.length = 0
+        self._tail = tail
+        try:
+            self._file = stack.enter_context(io.FileIO(path, "w"))
+        except OSError as error:
+            raise cannot_write(path, error) from error
+
+    def append(self, data: bytes | memoryview) -> None:
+        """Put `data` before the tail, in one system call unless the disk is full."""
+        rest = memoryview(bytes(data) + self._tail if self._tail else data)
+        try:
+            self._file.seek(self.length)
+            while rest:
+                rest = rest[self._file.write(rest) :]
+        except OSError as error:
+            self.cut(self.length)
+            raise cannot_write(self.path, error) from error
+        self.length += len(data)
+
+    def cut(self, length: int) -> None:
+        """Go back to an earlier length. It needs no new room on the disk."""
+        self.length = length
+        with suppress(OSError):
+            self._file.truncate(length + len(self._tail))
+            self._file.seek(length)
+            self._file.write(self._tail)
+
+
+class Recorder(Receiver):
+    """Passes on another receiver's dwells, and writes each one first.
+
+    Samples are written before their capture and nothing is held back, so the files are a valid
+    recording at every moment: killing the process loses at most the dwell in hand. It closes the
+    receiver when it is closed, but not if it cannot create its files.
+    """
+
+    def __init__(self, receiver: Receiver, name: Path) -> None:
+        super().__init__(receiver.bands, receiver.views)
+        self._receiver = receiver
+        self._origin: datetime | None = None
+        self._surveying = False
+        meta_path, data_path = self.files(name)
+        with ExitStack() as stack:
+            self._meta = _GrowingFile(meta_path, metadata.LAST_LINE, stack)
+            self._data = _GrowingFile(data_path, b"", stack)
+            self._write_global(None)
+            self._files = stack.pop_all()
+
+    @staticmethod
+    def files(name: Path) -> list[Path]:
+        """The metadata file and the data file that a recording of this name has."""
+        stem = str(name.with_suffix("") if name.suffix in (META, DATA, ".sigmf") else name)
+        return [Path(stem + META), Path(stem + DATA)]
+
+    def dwell(self, view: int, count: int) -> Dwell | None:
+        try:
+            dwell = self._receiver.dwell(view, count)
+        finally:
+            self.overflows = self._receiver.overflows
+        if dwell is not None:
+            self._write(dwell, count, survey=False)
+        return dwell
+
+    def survey(self, count: int, dwells: int) -> Iterator[Dwell]:
+        for dwell in self._receiver.survey(count, dwells):
+            self.overflows = self._receiver.overflows
+            self._write(dwell, count, survey=True)
+            yield dwell
+
+    def _write_global(self, count: int | None) -> None:
+        info = metadata.Global(
+            datatype="cf32_le",
+            version="1.2.0",
+            sample_rate=float(self.views[0].rate_hz),
+            recorder=f"gr-recency {__version__}",
+            extensions=[metadata.Extension("recency", metadata.EXTENSION_VERSION, optional=True)],
+            dwell_samples=count,
+            bands=self.bands,
+            views=self.views,
+        )
+        self._meta.length = 0  # The line only ever grows, so it covers the one before.
+        self._meta.append(metadata.FIRST_LINE_START + _encode(info) + metadata.FIRST_LINE_END)
+
+    def _write(self, dwell: Dwell, count: int, survey: bool) -> None:
+        separator = b",\n"
+        if self._origin is None:
+            self._write_global(count)
+            separator = b"\n"
+        if self._origin is None or survey != self._surveying:  # Time starts again after the survey.
+            self._origin = datetime.now(timezone.utc) - timedelta(seconds=dwell.time_s)
+            self._surveying = survey
+        start = self._data.length
+        capture = metadata.Capture(
+            sample_start=start // 8,
+            frequency=dwell.center_hz,
+            datetime=f"{self._origin + timedelta(seconds=dwell.time_s):%Y-%m-%dT%H:%M:%S.%fZ}",
+            view=dwell.view,
+            sample_count=len(dwell.samples),
+            time_s=dwell.time_s,
+            hop_s=dwell.hop_s,
+            survey=survey,
+            overflows=self.overflows,
+        )
+        self._data.append(np.ascontiguousarray(dwell.samples, "<c8").view(np.uint8).data)
+        try:
+            self._meta.append(separator + _encode(capture))
+        except RunError:
+            self._data.cut(start)
+            raise
+
+    def progress(self) -> float | None:
+        return self._receiver.progress()
+
+    def interrupt(self) -> None:
+        self._receiver.interrupt()
+
+    def close(self) -> None:
+        with self._files:
+            self._receiver.close()
+
+
+def _encode(value: msgspec.Struct) -> bytes:
+    return msgspec.json.encode(value, enc_hook=lambda number: number.item())  # NumPy's scalars.

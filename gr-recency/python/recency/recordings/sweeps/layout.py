@@ -1,0 +1,115 @@
+"""One ascending frequency axis, made from the hops of a sweep."""
+
+import logging
+from collections.abc import Sequence
+
+import numpy as np
+
+from recency.recordings.sweeps.hops import HACKRF_SWEEP, RTL_POWER, SOAPY_POWER, Hop, spans_hz
+from recency.recordings.text.cells import MAX_LEVEL_DB
+from recency.recordings.text.scatter import looks_from_steps
+from recency.sensing.bands import Band, split_span
+from recency.sensing.bins import Bins, Floats, Ints, Mask
+
+log = logging.getLogger(__name__)
+
+_HANN_OVERLAP = (4 / 9, 1 / 36)
+_MANY_BINS = 16
+_EDGE_SHARE = 0.1
+_SPIKE_DB = 3.0
+_SPIKE_REACH = 3
+_DISAGREEMENT = 3.0
+_LEAST_BAND_BINS = 2
+
+
+class SweepLayout:
+    """Where each level of each hop goes.
+
+    A sweep is held as a grid with a row for each hop and `width` columns.
+
+    Attributes:
+        picks: The place in the flattened grid of each of `bins`.
+    """
+
+    def __init__(self, hops: Sequence[Hop]) -> None:
+        self.hops = tuple(hops)
+        self.tool = hops[0].tool
+        self.width = max(hop.bins for hop in hops)
+        step_hz = hops[0].step_hz
+        counts = np.array([[hop.bins] for hop in hops])
+        columns = np.arange(self.width)
+        center_hz = np.array([hop.first_hz + columns * hop.step_hz for hop in hops])
+        kept = (columns < counts) & self._own_share(center_hz)
+        places = np.arange(center_hz.size).reshape(center_hz.shape)
+        first_db = self._first_sweep_db()
+        if self._has_dc_spike(first_db):
+            log.info("Each hop has a DC spike. The bins beside it stand in for its three.")
+            middle = self.width // 2
+            places[:, middle - 1 : middle + 2] += [-2, 2, 2]
+        order = np.argsort(center_hz[kept], kind="stable")
+        self.picks: Ints = places[kept][order]
+        self.bins = Bins(
+            center_hz[kept][order],
+            step_hz,
+            self._looks(first_db),
+            usable=np.ones(len(order), bool),
+            flat=self._flat(columns, counts)[kept][order],
+            overlap=() if self.tool == RTL_POWER else _HANN_OVERLAP,
+        )
+
+    def default_bands(self) -> tuple[Band, ...]:
+        """About ten equal bands, none of them in a gap between the ranges that were swept."""
+        spans = spans_hz(self.hops)
+        swept_hz = sum(high_hz - low_hz for low_hz, high_hz in spans)
+        least_hz = max(swept_hz / 12, _LEAST_BAND_BINS * self.bins.width_hz)
+        return tuple(band for span in spans for band in split_span(*span, least_hz))
+
+    def _own_share(self, center_hz: Floats) -> Mask:
+        """Where hops overlap, each keeps the half that is nearer to its own middle."""
+        firsts_hz = center_hz[:, 0]
+        lasts_hz = np.array(
+            [row[hop.bins - 1] for row, hop in zip(center_hz, self.hops, strict=True)]
+        )
+        borders_hz = (lasts_hz[:-1] + firsts_hz[1:]) / 2 + self.hops[0].step_hz / 4
+        from_hz, to_hz = np.append(-np.inf, borders_hz), np.append(borders_hz, np.inf)
+        share: Mask = (center_hz >= from_hz[:, None]) & (center_hz < to_hz[:, None])
+        return share
+
+    def _flat(self, columns: Ints, counts: Ints) -> Mask:
+        """The floor dips at a hop's edges, except with hackrf_sweep, which logs none of them."""
+        dips = (counts >= _MANY_BINS) & (self.tool != HACKRF_SWEEP)
+        edge = np.where(dips, np.round(_EDGE_SHARE * counts), 0)
+        flat: Mask = (columns >= edge) & (columns < counts - edge)
+        return flat
+
+    def _first_sweep_db(self) -> Floats:
+        grid = np.full((len(self.hops), self.width), np.nan)
+        for row, hop in zip(grid, self.hops, strict=True):
+            levels_db = hop.levels_db[: hop.bins]
+            row[: len(levels_db)] = levels_db
+        return np.where(np.abs(grid) <= MAX_LEVEL_DB, grid, np.nan)
+
+    def _has_dc_spike(self, first_db: Floats) -> bool:
+        """soapy_power leaves the spike in, unless it is told otherwise."""
+        equal = all(hop.bins == self.width for hop in self.hops)
+        if self.tool != SOAPY_POWER or self.width < 2 * _MANY_BINS or not equal:
+            return False
+        middle = self.width // 2
+        beside_db = np.maximum(
+            first_db[:, middle - _SPIKE_REACH], first_db[:, middle + _SPIKE_REACH]
+        )
+        return bool(np.mean(first_db[:, middle] > beside_db + _SPIKE_DB) > 0.75)
+
+    def _looks(self, first_db: Floats) -> float:
+        """What the log states, unless the scatter along its first sweep plainly says otherwise.
+
+        Peak hold, downsampling and other programs all change what the samples column means.
+        Signals only add to the scatter, so coarse bins can show more looks but never fewer.
+        """
+        stated = float(np.median([hop.looks for hop in self.hops]))
+        apart = len(_HANN_OVERLAP) + 1
+        seen = looks_from_steps(first_db[:, apart:] - first_db[:, :-apart], least_steps=32)
+        if seen is None:
+            return stated
+        fewer = seen < stated / _DISAGREEMENT and self.width >= 4 * _MANY_BINS
+        return seen if fewer or seen > stated * _DISAGREEMENT else stated

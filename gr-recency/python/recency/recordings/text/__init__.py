@@ -1,0 +1,1 @@
+"""What sweep logs and tables share: lines, cells and clocks."""

@@ -1,0 +1,124 @@
+"""Tells text from IQ, and one text format from another."""
+
+import logging
+import re
+import zlib
+from codecs import BOM_UTF8
+from collections.abc import Mapping, Sequence
+from typing import BinaryIO
+
+from recency.errors import InputError
+from recency.recordings.hints import Hints
+from recency.recordings.sweeps.log import open_sweep_log
+from recency.recordings.sweeps.rows import Dialect, find_dialect
+from recency.recordings.tables.bands import plan_table
+from recency.recordings.tables.columns import find_columns
+from recency.recordings.tables.levels import open_level_table
+from recency.recordings.tables.outline import Line, best_delimiter
+from recency.recordings.tables.table import Table
+from recency.recordings.tables.trace import TraceSource, meaning_of_ones
+from recency.recordings.text.stream import GZIP_MAGIC, MAX_LINE_BYTES, TextStream
+from recency.sensing.bands import Band
+from recency.sensing.settings import Settings
+from recency.sensing.source import Source
+from recency.textfiles import decode, detect_encoding, is_comment
+
+log = logging.getLogger(__name__)
+
+MAX_PREAMBLE_LINES = 1000
+
+_SAMPLE_ROWS = 64
+_HEAD_BYTES = 4096
+_CONTROL = re.compile(r"[\x00-\x08\x0b\x0e-\x19\x1c-\x1f\x7f]")
+_PLAIN = re.compile(r"[ -z\t\r\n\u0370-\u04ff]")
+
+
+def looks_like_text(head: bytes) -> bool:
+    """Whether a file that starts with `head` holds text, gzipped or not, rather than samples."""
+    if head.startswith(GZIP_MAGIC):
+        try:
+            head = zlib.decompressobj(wbits=31).decompress(head, _HEAD_BYTES)
+        except zlib.error:
+            return False
+        if not head:
+            return True
+    head = head[:_HEAD_BYTES]
+    text = decode(head, detect_encoding(head)).rstrip("\0")
+    # Quiet cu8 is all "}~", DEL and above, and quiet cs8 or cs16 is all control characters.
+    is_utf8 = head.removeprefix(BOM_UTF8).startswith(text[:-3].encode()) and len(text) > 8
+    plain = len(_PLAIN.findall(text)) > (0.1 if is_utf8 else 0.7) * len(text)
+    return plain and not _CONTROL.search(text) and bool(re.search(r"[\n\r,;\t]", text))
+
+
+def open_text(
+    stream: BinaryIO, name: str, bands: Sequence[Band] | None, settings: Settings, hints: Hints
+) -> Source:
+    """Open a sweep log, a trace or a table of levels. The source closes `stream`."""
+    try:
+        text = TextStream(stream, name)
+        dialect, lines = _first_lines(text)
+        _note_unused(
+            name,
+            {"--rate": hints.rate_hz, "--center": hints.center_hz, "--dwell": settings.dwell_s},
+        )
+        if dialect is None:
+            return _open_table(text, lines, bands, settings, hints)
+        _note_unused(name, {"--ones": hints.ones, "--columns": hints.columns})
+        return open_sweep_log(text, dialect, bands, settings)
+    except BaseException:
+        stream.close()
+        raise
+
+
+def _first_lines(text: TextStream) -> tuple[Dialect | None, list[Line]]:
+    """Read as far as the first row of a sweep, or else far enough to make out a table."""
+    lines: list[Line] = []
+    rows = size = 0
+    doubted: Dialect | None = None
+    for block in text.peek():
+        for number, line in block.lines():
+            if not is_comment(line) and (dialect := find_dialect(number, line)):
+                # With less than a date and a time, the row may have lost its start. Ask the next.
+                if doubted and doubted.stamp_cells == dialect.stamp_cells:
+                    return doubted, lines
+                if dialect.stamp_cells >= 2:
+                    return dialect, lines
+                doubted = dialect
+            lines.append((number, line))
+            rows += best_delimiter(line) is not None
+            size += len(line)
+            if rows == _SAMPLE_ROWS or number - rows > MAX_PREAMBLE_LINES or size > MAX_LINE_BYTES:
+                return doubted, lines
+    if not any(line.strip() for _, line in lines):
+        raise InputError(f"{text.name} is empty.")
+    return doubted, lines
+
+
+def _open_table(
+    text: TextStream,
+    lines: list[Line],
+    bands: Sequence[Band] | None,
+    settings: Settings,
+    hints: Hints,
+) -> Source:
+    columns = find_columns(text.name, lines)
+    bands, members = plan_table(columns.names, hints.columns, bands)
+    table = Table(text, columns, members)
+    ones = meaning_of_ones(text.name, columns, lines, hints.ones) if columns.binary else None
+    log.info(
+        f"{text.name} is {'an occupancy trace' if ones else 'a table of levels in dB'} with "
+        f"{len(columns.bands)} columns of readings. A row is a slot"
+        f"{'' if columns.stamps else ', and counts as a second'}."
+    )
+    if ones:
+        given = {"--threshold": settings.threshold_db, "--noise-floor": settings.noise_floor_db}
+        _note_unused(text.name, given)
+        return TraceSource(table, bands, settings, ones)
+    _note_unused(text.name, {"--ones": hints.ones})
+    return open_level_table(table, lines, bands, settings)
+
+
+def _note_unused(name: str, flags: Mapping[str, object]) -> None:
+    for flag, value in flags.items():
+        if value is not None:
+            log.warning(f"{flag} means nothing for {name}, and is ignored.")

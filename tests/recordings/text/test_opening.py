@@ -1,0 +1,47 @@
+import gzip
+import math
+from contextlib import suppress
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from recency.errors import InputError
+from recency.recordings.text.opening import looks_like_text
+from tests.damage import SEEDED, damaged
+from tests.recordings.text_logs import play, sweep_log, times
+
+LOG = "".join(sweep_log("hackrf_sweep", bins=5).splitlines(keepends=True)[:12])
+TRACE = "time,868.1M,868.3M\n" + "".join(f"2024-01-31 12:00:0{n},{n % 2},1\n" for n in range(8))
+LEVELS = TRACE.replace(",1", ",-71.5").replace(",0", ",-95")
+
+
+@pytest.mark.parametrize("text", [LOG, TRACE, "1\n", "Обзор диапазона, крыша\n"], ids=range(4))
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_text_is_known_by_its_first_line(text, encoding):
+    assert looks_like_text(text.encode(encoding)[:100])
+    assert looks_like_text(gzip.compress(text.encode(encoding)))
+
+
+@pytest.mark.parametrize("spread", [0, 0.4, 1, 3, 12, 40])
+@pytest.mark.parametrize(("dtype", "middle"), [("u1", 127.4), ("i1", 0), ("<i2", 0), ("<f4", 0)])
+def test_no_iq_is_taken_for_text(dtype, middle, spread):
+    samples = np.random.default_rng(0).normal(middle, spread, 4096).round().astype(dtype).tobytes()
+    for head in (samples, samples[:256], b"\xff\xfe" + samples, gzip.compress(samples)):
+        assert not looks_like_text(head)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("text", [LOG, TRACE, LEVELS], ids=["sweeps", "trace", "levels"])
+@SEEDED
+@given(data=st.data())
+def test_damage_gives_sound_slots_or_our_error(text, data):
+    saved = st.sampled_from(
+        [text.encode()] * 3 + [text.encode("utf-16"), gzip.compress(text.encode())]
+    )
+    with suppress(InputError):
+        slots = play(data.draw(saved.flatmap(damaged)), ones="idle")
+        assert times(slots) == sorted(times(slots))
+        levels_db = [each.power_db or 0 for _, readings in slots for each in readings]
+        assert all(map(math.isfinite, levels_db + times(slots)))

@@ -1,0 +1,71 @@
+"""The manual and the docstrings say what is true of the code."""
+
+import ast
+import doctest
+import importlib
+import re
+from pathlib import Path
+
+import pytest
+
+import recency
+from tests.signals import Scene
+
+ROOT = Path(__file__).parents[1]
+PACKAGE = Path(recency.__file__).parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+LAYERS = [
+    {"policies"},
+    {"sensing"},
+    {"radios", "recordings"},
+    {"blocks", "installation", "network", "reports", "simulation"},
+    {"cli"},
+]
+
+
+def module_name(path):
+    return ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(
+        ".__init__"
+    )
+
+
+@pytest.mark.parametrize(
+    "name", sorted(module_name(p) for p in PACKAGE.rglob("*.py") if ">>> " in p.read_text())
+)
+def test_docstring_examples(name):
+    failed, attempted = doctest.testmod(importlib.import_module(name))
+    assert attempted
+    assert not failed
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_python_examples_run(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    parts = Scene(50).scale(20).samples().view("f4")
+    (parts * 128 + 128).astype("u1").tofile("meter_868.95M_1M6.cu8")
+    for example in re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.S):
+        exec(example, {})
+    assert re.search(r"868950000.0 1.0|\n5\n5 0\.8", capsys.readouterr().out)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+
+
+def test_the_readme_lists_every_page():
+    assert all(f"docs/{page.name}" in PAGES[0].read_text() for page in PAGES[1:])
+
+
+def test_imports_run_one_way():
+    layer = {folder: n for n, folders in enumerate(LAYERS) for folder in folders}
+    for path in PACKAGE.glob("*/**/*.py"):
+        own = path.relative_to(PACKAGE).parts[0]
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("recency."):
+                assert layer.get(node.module.split(".")[1], 0) <= layer.get(own, 0), path

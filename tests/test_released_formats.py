@@ -1,4 +1,4 @@
-"""What users stored with a release opens in every later one. The files in released/ never change."""
+"""What users stored with a release opens in every later one. Never edit released/."""
 
 import json
 import shutil

@@ -72,10 +72,13 @@ def test_a_signal_that_leaves_only_the_edges_of_the_view_is_busy():
     assert not idle_of(Scene(300).transmit(wifi, 20).samples(), [wifi]).any()
 
 
-def test_a_band_that_is_busy_nine_slots_in_ten():
-    on = np.random.default_rng(3).random(600) < 0.9
-    idle = idle_of(Scene(600).transmit(EVERYWHERE, 8, on).samples(), BANDS)
-    assert (idle == ~on[:, None]).mean() > 0.995
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("where", [EVERYWHERE, BANDS[2]], ids=["the view", "one band"])
+def test_a_signal_that_is_on_nine_slots_in_ten_leaves_the_floor_where_it_is(where, seed):
+    on = np.random.default_rng(seed).random(600) < 0.9
+    samples = Scene(600, seed).transmit(where, 8, on).samples()
+    assert (idle_of(samples, BANDS)[:, 2] == ~on).all()
+    assert read_all(source_of(samples, BANDS), "floor_db") == pytest.approx(NOISE_DB - 10, abs=0.7)
 
 
 def test_a_signal_that_fills_the_view_and_stays_never_becomes_the_floor(caplog):

@@ -51,6 +51,7 @@ def recency() -> None:
 def run(args: list[str]) -> int:
     """Run one command line and return its exit status."""
     logger, handler = logging.getLogger("recency"), MessageHandler()
+    level = logger.level
     logger.setLevel(logging.INFO)
     logger.addHandler(handler)
     try:
@@ -66,6 +67,7 @@ def run(args: list[str]) -> int:
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), 1)
     finally:
         logger.removeHandler(handler)
+        logger.setLevel(level)
     return status if isinstance(status, int) else 0
 
 

@@ -26,7 +26,7 @@ class NoiseFloor:
     - Over frequency: a band whose quiet level stands over 3 dB above the envelope has been busy
       all along, and takes the envelope as its floor.
     - When the whole view drifts, the history drifts with it. When it jumps up, a signal has
-      filled it, and the floor is held.
+      filled it: those rows are left out, and the floor is held.
 
     A row holds the level of each band, then of each of the envelope's cells.
 
@@ -42,9 +42,9 @@ class NoiseFloor:
         self._shape = shape
         self._band_count = len(center_hz)
         self._quiet = QuietLevel(shape, slack)
-        self._quiet_cells = QuietLevel(shape[self._band_count :], slack)
+        self._slack = slack
         looks_per_row = shape[self._band_count :].sum()
-        self._settled_rows = min(max(_SETTLED_ROWS, _SETTLED_LOOKS / looks_per_row), HISTORY_ROWS)
+        self._row_chance = np.exp(2 * _SIGMAS / np.sqrt(looks_per_row))
         self.forget()
 
     def forget(self) -> None:
@@ -54,6 +54,7 @@ class NoiseFloor:
         self._pending_rows = 0
         self._rows_since_estimate = 0
         self._noise_cells = np.full(len(self._shape) - self._band_count, np.nan)
+        self._settled = False
         self.levels = np.full(self._band_count, np.nan)
         self.view_level = np.nan
         self.held_rows = 0
@@ -72,7 +73,8 @@ class NoiseFloor:
         self._pending, self._pending_rows = [], 0
         if not len(fresh):
             return False
-        drift = self._drift(fresh) if known >= self._settled_rows else 1.0
+        gains = self._gains(fresh) / self._row_chance
+        drift = self._drift(fresh[gains <= self._slack]) if self._settled else 1.0
         self.held_rows = self.held_rows + len(fresh) if drift > _JUMP else 0
         if self.held_rows:
             return True
@@ -80,22 +82,33 @@ class NoiseFloor:
         fell = drift < 1 / _JUMP
         if not fell and drift != 1:
             self._move(drift)
-        self._history = np.concatenate([self._history, fresh])[-HISTORY_ROWS:]
+        self._history = np.concatenate([self._history, fresh[gains <= _JUMP]])[-HISTORY_ROWS:]
         self._rows_since_estimate += len(fresh)
         if fell or known < _YOUNG_ROWS or self._rows_since_estimate >= _ESTIMATE_ROWS:
             self._estimate()
         return True
 
-    def _drift(self, fresh: Floats) -> float:
+    def _gains(self, rows: Floats) -> Floats:
+        """Each row's level across the view, over that of the second quietest row."""
+        cells = rows[:, self._band_count :]
+        noise = ~np.isnan(self._noise_cells)
+        ratios = cells[:, noise] / self._noise_cells[noise] if noise.any() else cells
+        ordered, counts = np.sort(ratios, axis=1), np.count_nonzero(~np.isnan(ratios), axis=1)
+        medians = ordered[np.arange(len(rows)), counts // 2]
+        gains: Floats = medians / np.sort(medians)[int(len(rows) >= _SETTLED_ROWS)]
+        return np.nan_to_num(gains, nan=1.0)
+
+    def _drift(self, quiet_rows: Floats) -> float:
         """How the cells that hold only noise have moved, as a ratio: 1 if it may be chance."""
-        recent, used = self._quiet_cells(fresh[:, self._band_count :])
-        ratios = recent / self._noise_cells
-        known = ~np.isnan(ratios)
+        ratios = quiet_rows[:, self._band_count :] / self._noise_cells
+        counts = np.count_nonzero(~np.isnan(ratios), axis=0)
+        known = counts > 0
         if not known.any():
             return 1.0
-        evidence = (self._shape[self._band_count :] * used)[known]
+        means = np.nansum(ratios, axis=0)[known] / counts[known]
+        evidence = (self._shape[self._band_count :] * counts)[known]
         # A median of noisy ratios sits a little under their mean.
-        drift = float(np.median(ratios[known] / ratio_at(evidence, 0.0)))
+        drift = float(np.median(means / ratio_at(evidence, 0.0)))
         chance = max(_LEAST_DRIFT, 1 + 2 * _SIGMAS / np.sqrt(evidence.sum()))
         return 1.0 if 1 / chance < drift < chance else drift
 
@@ -117,6 +130,8 @@ class NoiseFloor:
         floors = np.where(occupied, envelope, np.minimum(quiet, envelope * _COLOUR))
         self.levels = floors[bands]
         self._noise_cells = np.where(self._envelope.flat & ~occupied[cells], quiet[cells], np.nan)
+        looks = evidence[cells][~np.isnan(self._noise_cells)].sum()
+        self._settled = len(self._history) >= _SETTLED_ROWS and looks >= _SETTLED_LOOKS
         noise = floors[cells][self._envelope.flat]
         noise = noise[~np.isnan(noise)]
         self.view_level = float(np.median(noise)) if len(noise) else np.nan

@@ -8,7 +8,7 @@ from recency.radios import soapy
 from recency.radios.drivers.base import READ_TIMEOUT_S, Radio, Transfer
 from recency.radios.drivers.sample_clock import CLOCK_TOLERANCE
 from recency.radios.soapy import RX, RadioFault
-from recency.sensing.faults import dead_share
+from recency.sensing.faults import dead_share, runs_of
 
 log = logging.getLogger(__name__)
 
@@ -85,4 +85,4 @@ class Usrp(Radio):
 
     def _holds_zeros(self, count: int) -> bool:
         """A front end that is still calibrating sends zeros, which are not a quiet band."""
-        return count < _LEAST_SAMPLES or bool(dead_share(self._buffer[None, :count])[0])
+        return count < _LEAST_SAMPLES or bool(dead_share(runs_of(self._buffer[None, :count]))[0])

@@ -1,5 +1,7 @@
 """The noise floor of each band in one view, estimated as the readings come in."""
 
+import math
+
 import numpy as np
 
 from recency.sensing.bins import Floats
@@ -12,6 +14,7 @@ _SETTLED_LOOKS = 400
 _FOLLOW_ROWS = 16
 _YOUNG_ROWS = 64
 _ESTIMATE_ROWS = 128
+_GAIN_CELLS = 96
 _COLOUR = 10 ** (3.0 / 10)
 _JUMP = 10 ** (3.0 / 10)
 _LEAST_DRIFT = 10 ** (0.1 / 10)
@@ -93,6 +96,7 @@ class NoiseFloor:
         cells = rows[:, self._band_count :]
         noise = ~np.isnan(self._noise_cells)
         ratios = cells[:, noise] / self._noise_cells[noise] if noise.any() else cells
+        ratios = ratios[:, :: math.ceil(ratios.shape[1] / _GAIN_CELLS)]
         ordered, counts = np.sort(ratios, axis=1), np.count_nonzero(~np.isnan(ratios), axis=1)
         medians = ordered[np.arange(len(rows)), counts // 2]
         gains: Floats = medians / np.sort(medians)[int(len(rows) >= _SETTLED_ROWS)]

@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from recency.recordings.sweeps.hops import survey
 from recency.recordings.sweeps.layout import SweepLayout
-from recency.recordings.sweeps.rows import HEAD_CELLS, Dialect, Rows, read_rows
+from recency.recordings.sweeps.rows import HEAD_CELLS, Dialect, Rows, read_rows, read_rows_ahead
 from recency.recordings.text.clock import Clock
 from recency.recordings.text.source import Batch, LevelSource, linear_power
 from recency.recordings.text.stream import TextStream
@@ -22,7 +22,7 @@ from recency.sensing.stream_plan import announce
 
 log = logging.getLogger(__name__)
 
-_BATCH_LEVELS = 2**19
+_BATCH_LEVELS = 2**20
 _UNKNOWN = -1
 
 
@@ -41,7 +41,7 @@ def open_sweep_log(
         bands = layout.default_bands()
         announce(bands)
     detector = Detector(layout.bins, dict(enumerate(bands)), settings)
-    batches = _Assembler(text, layout).batches(read_rows(text, text.blocks(), dialect))
+    batches = _Assembler(text, layout).batches(read_rows_ahead(text, dialect))
     return LevelSource(text, batches, bands, settings, detector)
 
 

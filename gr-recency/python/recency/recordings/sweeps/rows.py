@@ -1,12 +1,15 @@
 """The rows of a sweep log: date, time, hz_low, hz_high, hz_step, samples, dB, dB, ..."""
 
 import math
+from collections import deque
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
-from recency.recordings.sweeps import scanner as sweep_scanner
+from recency.recordings.sweeps import scanner
 from recency.recordings.text.cells import (
     DELIMITERS,
     ends_in_mid_level,
@@ -23,6 +26,7 @@ HEAD_CELLS = 4
 """The numbers of a row that come before its levels."""
 
 _COMPILE_FROM_BYTES = 2**23
+_BLOCKS_AHEAD = 3
 _WIDEST_STEP_HZ = 20e6
 
 
@@ -112,17 +116,31 @@ def read_rows(text: TextStream, blocks: Iterable[Block], dialect: Dialect) -> It
             yield rows
 
 
+def read_rows_ahead(text: TextStream, dialect: Dialect) -> Iterator[Rows]:
+    """All the rows. Those of a long file are parsed on another thread, a block or two ahead."""
+    if (text.size or 0) < _COMPILE_FROM_BYTES:
+        yield from read_rows(text, text.blocks(), dialect)
+        return
+    with ThreadPoolExecutor(1, "recency-scan") as pool:
+        parsing = (pool.submit(parse_block, text, block, dialect, True) for block in text.blocks())
+        waiting = deque(islice(parsing, _BLOCKS_AHEAD))
+        while waiting:
+            if rows := waiting.popleft().result():
+                yield rows
+            waiting.extend(islice(parsing, 1))
+
+
 def parse_block(text: TextStream, block: Block, dialect: Dialect, compiled: bool) -> Rows:
     """Parse one block. Python reads whatever lines the compiled scanner does not."""
     data = np.frombuffer(block.data, np.uint8)
     edges = np.zeros(block.line_count + 1, np.int64)
-    counts = np.full(len(edges) - 1, sweep_scanner.UNREAD, np.int64)
+    counts = np.full(len(edges) - 1, scanner.UNREAD, np.int64)
     values = np.empty(0)
     if compiled and dialect.delimiter != " " and not block.unended:
         from recency.policies import compiler
 
         values = np.empty(len(data))
-        scan = compiler.compiled(sweep_scanner.scan)
+        scan = compiler.compiled(scanner.scan)
         total = scan(data, ord(dialect.delimiter), dialect.stamp_cells, values, counts, edges[1:])
         values = values[:total]
     else:

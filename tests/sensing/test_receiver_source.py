@@ -51,8 +51,9 @@ def test_hops_are_counted_and_timed():
 
 
 @pytest.mark.parametrize("bands", [None, [band(30e6 * k, 1e6) for k in range(4)]])
-def test_verdicts_on_the_simulated_radio_match_its_truth_from_the_first_slot(bands):
-    radio, settings = SimulatedRadio(bands, seed=4), Settings(policy="random", slots=400)
+@pytest.mark.parametrize("seed", range(3))
+def test_verdicts_on_the_simulated_radio_match_its_truth_from_the_first_slot(bands, seed):
+    radio, settings = SimulatedRadio(bands, seed), Settings(policy="random", slots=800)
     sensor = Sensor(ReceiverSource(radio, settings), settings)
     assert all(slot.idle == (not radio.busy[slot.band]) for slot in sensor)
 

@@ -60,7 +60,8 @@ class NoiseFloor:
     @property
     def levels(self) -> Floats:
         """Each band's floor; NaN while there is none."""
-        return self._floors[self._bands] * self._gain
+        levels: Floats = self._floors[self._bands] * self._gain
+        return levels
 
     @property
     def view_level(self) -> float:

@@ -117,6 +117,7 @@ def test_killing_a_node_and_then_the_centre_loses_nothing_and_misplaces_nothing(
     assert nodes[0].poll() is None
 
 
+@pytest.mark.usefixtures("real_drivers")
 def test_live_radios_that_stall_and_return_credit_no_verdict_to_the_wrong_band(recency, tmp_path):
     flags = ["--listen", ANY_PORT, "--bands", SIX_BANDS, "--nodes", 2, "--timeout", "500ms"]
     centre = recency("fusion", *flags, "--policy", "round-robin", "--log", "log", *DIRECT)

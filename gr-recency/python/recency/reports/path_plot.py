@@ -67,10 +67,12 @@ def _draw_levels(axes: Axes, history: PathHistory, times: Floats) -> None:
         rasterized=True,
     )
     axes.set_ylim(bottom, top)
+    keys = ["brown: not seen"] if len(known) < levels.size else []
     if label:
         axes.figure.colorbar(mesh, ax=axes, label=label, location="left", pad=0.01, aspect=40)
     else:
-        axes.set_title("light: busy, dark: idle", loc="left", fontsize="medium")
+        keys[:0] = ["light: busy", "dark: idle"]
+    axes.set_title(", ".join(keys), loc="left", fontsize="medium")
 
 
 def _draw_path(axes: Axes, history: PathHistory, times: Floats, places: Floats) -> None:

@@ -139,6 +139,7 @@ class Detector:
             f"Around {band} the level stays {self._excess_db:.0f} dB above that of the quietest "
             f"tuning. It is taken as {taken_as}; a known floor (`recency calibrate`, "
             "--noise-floor) settles it.",
+            about=band,
         )
 
 

@@ -36,6 +36,7 @@ class Clearance:
         return {
             "clear": reason == "idle",
             "reason": reason,
+            "unsure": reason == "idle" and slot.unsure,
             "band": band,
             "center_hz": self._bands[band].center_hz,
             "width_hz": self._bands[band].width_hz,

@@ -48,7 +48,7 @@ class ArrayStream(SampleStream):
         self.samples = samples
 
     def read(self, start, count):
-        return self.samples[start : start + count]
+        return self.samples[start : start + count].copy()
 
 
 def source_of(samples, bands, **settings):

@@ -56,12 +56,15 @@ class IqDetector:
         for detector in self._detectors:
             detector.configure(settings)
 
-    def measure(self, view: int, pieces: Iterable[Samples]) -> Measured:
-        """Measure dwells, which come a few rows at a time. Several threads may call it."""
+    def measure(self, view: int, pieces: Iterable[Samples], overwrite: bool = False) -> Measured:
+        """Measure dwells, which come a few rows at a time. Several threads may call it.
+
+        It is faster if it may `overwrite` the samples.
+        """
         with np.errstate(all="ignore"):  # Samples that are not finite end as missing readings.
             periodogram = self._periodograms[view]
-            found = [(periodogram(piece), probes(piece)) for piece in pieces]
-            power, runs = (np.concatenate(column) for column in zip(*found, strict=True))
+            found = [(probes(piece), periodogram(piece, overwrite)) for piece in pieces]
+            runs, power = (np.concatenate(column) for column in zip(*found, strict=True))
             dead, at_rail = dead_share(runs), clipped(runs)
             live = np.where(dead < 1, 1 - dead, np.nan)
             levels = self._detectors[view].levels(power) / live[:, None]

@@ -58,10 +58,11 @@ class Periodogram:
             from_iq=True,
         )
 
-    def __call__(self, dwells: Samples) -> NDArray[np.float32]:
-        """One spectrum, lowest frequency first, for each row of samples."""
+    def __call__(self, dwells: Samples, overwrite: bool = False) -> NDArray[np.float32]:
+        """One spectrum, lowest frequency first, for each row of samples, which it may overwrite."""
         used = dwells[:, : self._segments * self._length]
-        windowed = used.view(np.float32).reshape(len(dwells), self._segments, -1) * self._weights
+        segments = used.view(np.float32).reshape(len(dwells), self._segments, -1)
+        windowed = np.multiply(segments, self._weights, out=segments if overwrite else None)
         spectra = fft.fft(windowed.view(np.complex64), self._size, overwrite_x=True)
         # The window spreads a DC spike over many bins, in a known shape that can be taken out.
         spectra[..., self._near_dc] -= spectra[..., self._dc, None] * self._dc_leak

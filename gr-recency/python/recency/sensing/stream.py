@@ -26,6 +26,8 @@ class SampleStream(ABC):
     def read(self, start: int, count: int) -> Samples:
         """Return `count` samples from number `start`, fewer only at the end, full scale being 1.
 
+        The array is the caller's to overwrite.
+
         With a `sample_count`, it may be called from several threads and in any order. A pipe is
         read in order, by one thread, and a lone one may give fewer whole dwells if it has no more
         ready.

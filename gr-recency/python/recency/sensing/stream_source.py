@@ -18,7 +18,7 @@ from recency.sensing.stream_plan import default_bands, plan_views
 _BATCH_SAMPLES = 2**22
 _PIECE_SAMPLES = 2**19
 _BATCH_ROWS = 128
-_OBSERVED_ROWS = 32
+_OBSERVED_ROWS = 64
 _WORKERS = 2
 
 
@@ -120,7 +120,7 @@ class StreamSource(Source):
                 kept[view].extend(piece if keep else ())
                 yield piece
 
-        measured = [self._detector.measure(view, pieces(view)) for view in views]
+        measured = [self._detector.measure(view, pieces(view), not keep) for view in views]
         return _Batch(rows, measured, kept if keep else ())
 
     def _measure_pipes(self, first_slot: int) -> _Batch:

@@ -2,10 +2,8 @@
 
 import json
 import logging
-import signal
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +11,7 @@ import click
 
 from recency.cli import options, studies
 from recency.cli.messages import MessageHandler
+from recency.cli.signals import on_a_signal
 from recency.errors import InputError, RunError
 from recency.outputs import check_outputs
 from recency.policies import policy_names
@@ -104,24 +103,17 @@ class _Watch:
         self._show(_STEPS)
         self._source, self._shown = None, 0
 
-    def _stop(self, *signal_and_frame: object) -> None:
+    def stop(self) -> None:
         if self.stopped or self._source is None:
             raise KeyboardInterrupt
         self.stopped = True
         self._source.interrupt()
 
-    @contextmanager
-    def catching_signals(self) -> Iterator[None]:
-        with ExitStack() as stack:
-            for number in (signal.SIGINT, signal.SIGTERM):
-                stack.callback(signal.signal, number, signal.signal(number, self._stop))
-            yield
-
 
 def _run_here(tasks: Sequence[Task], advance: Callable[[int], None]) -> list[Outcome]:
     watch, outcomes = _Watch(advance), []
     try:
-        with watch.catching_signals():
+        with on_a_signal(watch.stop):
             for task in tasks:
                 if not watch.stopped:
                     outcomes.append(task.run(watch))

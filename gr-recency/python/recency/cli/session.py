@@ -13,6 +13,7 @@ from recency.cli.engines import choose_engine
 from recency.cli.messages import MessageHandler
 from recency.cli.options import band_files
 from recency.cli.run_options import Attachment, RunOptions
+from recency.cli.signals import on_a_signal
 from recency.cli.supervisor import Supervisor
 from recency.outputs import check_outputs
 from recency.recordings.slot_log import SlotLog
@@ -57,7 +58,8 @@ def run_session(
         for ticker in tickers:
             ticker()
 
-    with supervisor.catching_signals():
+    # A signal only asks the run to stop, so it cannot cut the results short.
+    with on_a_signal(supervisor.ask_to_stop):
         try:
             with stack:
                 supervisor.run(tick)

@@ -2,11 +2,9 @@
 
 import atexit
 import os
-import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 
 from recency.cli.engines import Engine
 from recency.errors import RecencyError
@@ -17,7 +15,7 @@ _STOP_DEADLINE_S = 1.0
 
 
 class Supervisor:
-    """Drives a sensor to its end, or until SIGINT or SIGTERM.
+    """Drives a sensor to its end, or until it is asked to stop.
 
     Attributes:
         error: What ended the run early, if anything did.
@@ -36,20 +34,9 @@ class Supervisor:
         except Exception as error:
             self.error = self.error or error
 
-    @contextmanager
-    def catching_signals(self) -> Iterator[None]:
-        """Within this, a signal asks the run to stop, and cannot cut the results short."""
-
-        def ask_to_stop(*_: object) -> None:
-            self._asked_to_stop = True
-
-        stopping = (signal.SIGINT, signal.SIGTERM)
-        before = [signal.signal(number, ask_to_stop) for number in stopping]
-        try:
-            yield
-        finally:
-            for number, handler in zip(stopping, before, strict=True):
-                signal.signal(number, handler)
+    def ask_to_stop(self) -> None:
+        """Make `run` end soon. It takes no lock, so a signal handler may call it."""
+        self._asked_to_stop = True
 
     def run(self, tick: Callable[[], None]) -> None:
         """Sense, and call `tick` ten times a second meanwhile."""

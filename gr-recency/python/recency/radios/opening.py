@@ -44,7 +44,7 @@ def open_radio(bands: Sequence[Band], options: RadioOptions, settings: Settings)
             for number, band in enumerate(bands)
         ]
         views = plan_views(bands, tuner, {n: floor.tuned_hz for n, floor in floors.items()})
-        if not floor_is_set and any(band.noise_floor_db is None for band in bands):
+        if settings.needs_estimate(bands):
             views += reference_views(views, tuner)
     except BaseException:
         connection.close()

@@ -3,17 +3,17 @@
 from collections.abc import Callable
 
 from rich import box
-from rich.console import Console, Group
+from rich.console import Group
 from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
+from recency.reports.tables import stdout_console
 from recency.reports.text import printable
 from recency.sensing.bands import Band, hertz
 from recency.sensing.results import BandSummary, Summary
 
 _MOST_ROWS = 64
-_PIPE_WIDTH = 200
 
 
 def _number(value: float | None, form: str) -> str | None:
@@ -98,9 +98,7 @@ def live_view(summary: Summary, progress: float | None, most_rows: int) -> Group
 
 def print_summary(summary: Summary) -> None:
     """Print the table, the totals and the best band."""
-    console = Console(highlight=False)
-    if not console.is_terminal:
-        console.width = _PIPE_WIDTH
+    console = stdout_console()
     console.print(_table(summary, summary.best_band, _MOST_ROWS, without="index"))
     if any(band.power_db is not None for band in summary.bands):
         unsure = " ? marks a doubtful floor." if any(band.unsure for band in summary.bands) else ""

@@ -3,15 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from recency.reports.tables import policy_table
+from recency.reports.tables import policy_table, stdout_console
 from recency.reports.text import printable
 from recency.simulation.comparison_results import Comparison, averages
 
-_PIPE_WIDTH = 200
 _MEASURES = (
     ("mean reward", "mean_reward", 4),
     ("weak regret", "weak_regret", 1),
@@ -73,9 +71,7 @@ def _yardsticks(comparison: Comparison) -> str:
 
 def print_comparisons(comparisons: Sequence[Comparison]) -> None:
     """Print each recording's ranking, and for several recordings the means over them."""
-    console = Console(highlight=False)
-    if not console.is_terminal:
-        console.width = _PIPE_WIDTH
+    console = stdout_console()
     for comparison in comparisons:
         console.print(Text(printable(comparison.recording), style="bold"))
         console.print(Text(conditions(comparison) + "\n"))

@@ -4,15 +4,12 @@ import csv
 import io
 import math
 
-from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from recency.reports.tables import policy_table
+from recency.reports.tables import policy_table, stdout_console
 from recency.reports.text import csv_cell, printable
 from recency.simulation.results import REPORTED, Curve, Study
-
-_PIPE_WIDTH = 200
 
 
 def with_error(curve: Curve, decimals: int) -> str:
@@ -81,9 +78,7 @@ def _notes(study: Study) -> list[str]:
 
 def print_study(study: Study) -> None:
     """Print the table, with what theory says beneath it."""
-    console = Console(highlight=False)
-    if not console.is_terminal:
-        console.width = _PIPE_WIDTH
+    console = stdout_console()
     console.print(Text(heading(study), style="bold"), Text(conditions(study) + "\n"), sep="\n")
     console.print(_table(study))
     console.print(Text("\n" + "\n".join(_notes(study)), style="dim"))

@@ -1,10 +1,13 @@
-"""Plain tables of policies for the terminal."""
+"""What the printed tables share."""
 
 from collections.abc import Mapping, Sequence
 
 from rich import box
+from rich.console import Console
 from rich.table import Table
 from rich.text import Text
+
+_PIPE_WIDTH = 200
 
 
 def policy_table(columns: Mapping[str, Sequence[str]]) -> Table:
@@ -15,3 +18,11 @@ def policy_table(columns: Mapping[str, Sequence[str]]) -> Table:
     for cells in zip(*columns.values(), strict=True):
         table.add_row(*map(Text, cells))
     return table
+
+
+def stdout_console() -> Console:
+    """The console for results. A pipe gets whole rows, not rows folded at 80 columns."""
+    console = Console(highlight=False)
+    if not console.is_terminal:
+        console.width = _PIPE_WIDTH
+    return console

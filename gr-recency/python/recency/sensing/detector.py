@@ -47,7 +47,7 @@ class Detector:
         check_coverage(bins, self._bands, self._stretches.counts, self._notices)
         self._envelope = Envelope(bins)
         shape = bins.shape(np.concatenate([self._stretches.counts, self._envelope.cells.counts]))
-        self.shape = shape[: len(bands)]
+        self._shape = shape[: len(bands)]
         slack = 10 ** (settings.margin_db / 20)
         self._floor = NoiseFloor(self._envelope, edges_hz.mean(axis=1), shape, slack)
         widths_hz = edges_hz[:, 1] - edges_hz[:, 0]
@@ -57,9 +57,9 @@ class Detector:
 
     def configure(self, settings: Settings) -> None:
         """Take up the settings' `pfa`, `margin_db`, `noise_floor_db` and `threshold_db`."""
-        self._over_floor_db = _db(threshold_ratio(self.shape, settings.pfa)) + settings.margin_db
-        given = [_first(settings.noise_floor_db, band.noise_floor_db) for band in self._bands]
-        self._given_db = np.array(given, float)
+        self._over_floor_db = _db(threshold_ratio(self._shape, settings.pfa)) + settings.margin_db
+        given = [settings.given_floor_db(band) for band in self._bands]
+        self._given_db = np.array([math.nan if each is None else each for each in given], float)
         self._given_threshold_db = settings.threshold_db
         self._set_thresholds()
 
@@ -146,7 +146,3 @@ class Detector:
 def _db(ratio: Floats) -> Floats:
     decibels: Floats = 10 * np.log10(ratio)
     return decibels
-
-
-def _first(*values: float | None) -> float:
-    return next((value for value in values if value is not None), math.nan)

@@ -29,6 +29,12 @@ class View:
     dc_hz: float = 0.0
 
 
+def home_views(views: Sequence[View], band_count: int) -> list[int]:
+    """For each band, the number of the first view that shows it."""
+    home = {band: n for n, view in reversed(list(enumerate(views))) for band in view.bands}
+    return [home[band] for band in range(band_count)]
+
+
 class Receiver(ABC):
     """Gives fresh dwells on request. `ReceiverSource` turns them into readings.
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from recency.sensing.iq_detector import IqDetector, Measured
-from recency.sensing.receiver import Receiver
+from recency.sensing.receiver import Receiver, home_views
 from recency.sensing.settings import Settings
 from recency.sensing.source import NO_READING, Dwell, Reading, Source
 
@@ -15,10 +15,7 @@ class ReceiverSource(Source):
     """Tunes, unless the band is in view already, then takes a dwell and judges it."""
 
     def __init__(self, receiver: Receiver, settings: Settings) -> None:
-        home = {
-            band: n for n, view in reversed(list(enumerate(receiver.views))) for band in view.bands
-        }
-        super().__init__(receiver.bands, [home[band] for band in range(len(receiver.bands))])
+        super().__init__(receiver.bands, home_views(receiver.views, len(receiver.bands)))
         self._receiver = receiver
         rate_hz = receiver.views[0].rate_hz
         self._count = settings.dwell_samples(rate_hz)
@@ -34,8 +31,7 @@ class ReceiverSource(Source):
             self._surveyed = True
             for surveyed in self._receiver.survey(self._count, SURVEY_DWELLS):
                 self._detector.take(surveyed)
-        stay = self._view is not None and band in self.in_view()
-        view = self._view if stay and self._view is not None else self.views[band]
+        view = self._view_for(band, self._view)
         try:
             self._dwell = dwell = self._receiver.dwell(view, self._count)
         finally:
@@ -50,6 +46,12 @@ class ReceiverSource(Source):
             self.hop_s = mean_s + (dwell.hop_s - mean_s) / self._timed_hops
         self._measured = self._detector.take(dwell)
         return True
+
+    def _view_for(self, band: int, tuned: int | None) -> int:
+        """A band that the present tuning shows costs no tune."""
+        if tuned is not None and band in self._receiver.views[tuned].bands:
+            return tuned
+        return self.views[band]
 
     def reading(self, band: int) -> Reading:
         if self._measured is None or band not in self.in_view():

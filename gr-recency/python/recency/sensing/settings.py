@@ -1,10 +1,11 @@
 """What a user can set about a run, whatever its measurements come from."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from recency.errors import InputError
+from recency.sensing.bands import Band
 
 REWARDS = ("capacity", "binary")
 DEFAULT_DWELL_S = 0.002
@@ -78,6 +79,14 @@ class Settings:
             if value is not None and not low <= value <= high:
                 limit = f"at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
                 raise InputError(f"{flag} must be {limit}, not {value:g}.")
+
+    def given_floor_db(self, band: Band) -> float | None:
+        """A band's floor where it is known: that of these settings, else the band's own."""
+        return band.noise_floor_db if self.noise_floor_db is None else self.noise_floor_db
+
+    def needs_estimate(self, bands: Iterable[Band]) -> bool:
+        """Whether the verdict on any of these bands will rest on an estimated floor."""
+        return self.threshold_db is None and None in map(self.given_floor_db, bands)
 
     def dwell_samples(self, rate_hz: float) -> int:
         """The samples in one dwell at this rate."""

@@ -10,6 +10,7 @@ import numpy as np
 from recency.errors import InputError
 from recency.sensing.bands import Band
 from recency.sensing.iq_detector import IqDetector, Measured
+from recency.sensing.receiver import home_views
 from recency.sensing.settings import Settings
 from recency.sensing.source import Dwell, Reading, Samples, Source
 from recency.sensing.stream import SampleStream
@@ -45,8 +46,7 @@ class StreamSource(Source):
     ) -> None:
         bands = bands or default_bands(streams, settings)
         self._plan = plan_views(streams, bands)
-        home = {band: n for n, view in enumerate(self._plan) for band in view.bands}
-        super().__init__(bands, [home[band] for band in range(len(bands))])
+        super().__init__(bands, home_views(self._plan, len(bands)))
         self._streams = tuple(streams)
         self._counts = [settings.dwell_samples(stream.rate_hz) for stream in streams]
         self._slot_s = self.slot_s = self._counts[0] / streams[0].rate_hz

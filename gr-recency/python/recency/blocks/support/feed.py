@@ -72,7 +72,7 @@ class FedSource(ReceiverSource):
             samples: All that wait in the input. They are counted as stale after a tune, so they
                 must be looked up anew for each call.
         """
-        view = self._unsurveyed[0] if self._unsurveyed else self._view_for(band)
+        view = self._unsurveyed[0] if self._unsurveyed else self._view_for(band, self._tuned)
         if self._retuning and view != self._tuned:
             self._retuning.tune(self._cut.views[view].center_hz)
             self._tuned, self._tuned_at, self._fresh_from = view, self._position, None
@@ -93,10 +93,6 @@ class FedSource(ReceiverSource):
         if self._retuning:
             self._tuned = None
             self._position += -self._position % (self._retuning.transfer or 1)
-
-    def _view_for(self, band: int) -> int:
-        stay = self._tuned is not None and band in self._cut.views[self._tuned].bands
-        return self._tuned if stay and self._tuned is not None else self.views[band]
 
     def _vet(self, samples: Samples, retuning: Retuning) -> Samples:
         """Move `_fresh_from` past whatever cannot be trusted. Return the samples that were seen."""

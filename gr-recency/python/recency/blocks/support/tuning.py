@@ -89,7 +89,4 @@ def _hopping_views(
 ) -> tuple[View, ...]:
     tuner = tuner_for(profile, rate_hz, settings)
     views = plan_views(bands, tuner)
-    floor_is_set = settings.noise_floor_db is not None or settings.threshold_db is not None
-    if floor_is_set or all(band.noise_floor_db is not None for band in bands):
-        return views
-    return views + reference_views(views, tuner)
+    return views + reference_views(views, tuner) if settings.needs_estimate(bands) else views

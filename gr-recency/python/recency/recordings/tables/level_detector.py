@@ -41,10 +41,7 @@ class ColumnDetector:
         self._threshold_db = settings.threshold_db
         ratio = threshold_ratio(self._shape[:1], settings.pfa)[0]
         self._over_floor_db = 10 * math.log10(ratio) + settings.margin_db
-        self._given_db = [
-            band.noise_floor_db if settings.noise_floor_db is None else settings.noise_floor_db
-            for band in self._bands
-        ]
+        self._given_db = [settings.given_floor_db(band) for band in self._bands]
 
     def levels(self, power: Power) -> Floats:
         """A band's level is its power as it stands."""

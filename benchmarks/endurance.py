@@ -16,7 +16,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from recency.sensing.settings import DEFAULT_DWELL_S
+from recency.detection.settings import DEFAULT_DWELL_S
 from recency.units import parse_seconds
 from tests.radios.commands import running
 from tests.standins.harness import SIX_BANDS, SIX_CENTERS_HZ, Air, Transmitter

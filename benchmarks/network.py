@@ -22,13 +22,13 @@ import msgspec
 import numpy as np
 import zmq
 
-import recency.cli.node  # noqa: F401  (imported once, for all the forked nodes)
+import recency.cli.commands.node  # noqa: F401  (imported once, for all the forked nodes)
+from recency.bands.band import Band
 from recency.cli.main import run
-from recency.network import protocol
-from recency.network.centre import FusionCentre
 from recency.network.endpoints import Security, parse_endpoint
-from recency.network.voting import make_voting
-from recency.sensing.bands import Band
+from recency.network.fusion import protocol
+from recency.network.fusion.centre import FusionCentre
+from recency.network.fusion.voting import make_voting
 from recency.sensing.sensor import Sensor
 from recency.sensing.settings import Settings
 
@@ -36,7 +36,7 @@ IDLE_SHARES = (0.1, 0.7, 0.5, 0.6, 0.8)
 SLOT_S = 0.002
 PEER_SECONDS = 3.0
 PINGS = 2000
-VERDICT = protocol.Verdict(1.0, True, -50.0, -51.0, -48.0)
+VERDICT = protocol.NodeVerdict(1.0, True, -50.0, -51.0, -48.0)
 
 
 @dataclass(frozen=True)
@@ -201,7 +201,7 @@ def main() -> None:
     for name, delays in (("a bare pyzmq relay", bare), ("recency fusion", ours)):
         median_s, worst_s = statistics.median(delays), np.percentile(delays, 99)
         print(
-            f"Verdict to subscriber through {name}: median {median_s * 1e3:.3f} ms "
+            f"NodeVerdict to subscriber through {name}: median {median_s * 1e3:.3f} ms "
             f"({median_s / statistics.median(bare):.2f} x bare), 99 % within {worst_s * 1e3:.2f} ms"
         )
 

@@ -1,9 +1,10 @@
 """A source whose verdicts are given."""
 
-from recency.sensing.bands import Band
+from recency.bands.band import Band
+from recency.detection.reading import Reading
 from recency.sensing.sensor import Sensor
 from recency.sensing.settings import Settings
-from recency.sensing.source import Reading, Source
+from recency.sensing.source import Source
 
 
 class Scripted(Source):

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import fft
 
-from recency.sensing.bands import Band
+from recency.bands.band import Band
 from recency.sensing.settings import Settings
 from recency.sensing.stream import SampleStream
 from recency.sensing.stream_source import StreamSource

@@ -16,9 +16,16 @@ PACKAGE = Path(recency.__file__).parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 LAYERS = [
     {"policies"},
+    {"bands"},
+    {"detection"},
+    {"occupancy"},
     {"sensing"},
-    {"radios", "recordings"},
-    {"blocks", "installation", "network", "reports", "simulation"},
+    {"runfiles"},
+    {"recordings"},
+    {"radios"},
+    {"comparison", "simulation"},
+    {"reports"},
+    {"blocks", "installation", "network"},
     {"cli"},
 ]
 

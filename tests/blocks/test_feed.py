@@ -3,7 +3,7 @@
 import numpy as np
 
 from recency.blocks.support.feed import FedSource, Retuning
-from recency.sensing.receiver import View
+from recency.detection.dwell import Tuning
 from recency.sensing.receiver_source import SURVEY_DWELLS
 from recency.sensing.settings import Settings
 from tests.signals import CENTER_HZ, DWELL, DWELL_S, RATE_HZ, Scene, band
@@ -13,7 +13,7 @@ NOISE = Scene(100).samples()
 
 def first_dwell(stream, waiting, **retuning):
     """The samples of the first slot, when `waiting` of the stream are in the input at any time."""
-    view = View(CENTER_HZ, RATE_HZ, 0.9 * RATE_HZ, (0,))
+    view = Tuning(CENTER_HZ, RATE_HZ, 0.9 * RATE_HZ, (0,))
     retuning = {"tune": lambda _: None, "discard": 0, "most_backlog": 10**9} | retuning
     source = FedSource([band(2e5)], [view], Settings(dwell_s=DWELL_S), Retuning(**retuning))
     position = 0

@@ -13,7 +13,7 @@ import pytest
 from matplotlib.image import imread
 
 from recency.cli.main import run
-from recency.network import cluster
+from recency.simulation import cluster
 from tests.signals import Scene, band
 
 TWO = ("--ones", "idle", "--policy", "recency,thompson")

@@ -1,27 +1,7 @@
 import pytest
 import zmq
 
-from tests.network.peers import Client, Process
-
-
-@pytest.fixture
-def python(tmp_path):
-    """Starts processes, and leaves none behind."""
-    started = []
-
-    def start(*args, env=None):
-        started.append(Process(tmp_path / f"process-{len(started)}", args, env))
-        return started[-1]
-
-    yield start
-    for process in started:
-        process.kill()
-        process.wait()
-
-
-@pytest.fixture
-def recency(python):
-    return lambda *args, env=None: python("-m", "recency", *args, env=env)
+from tests.network.peers import Client
 
 
 @pytest.fixture

@@ -61,7 +61,8 @@ def test_a_subscriber_that_does_not_read_holds_nothing_up_and_sees_the_gap(conne
 
 def test_a_run_without_sockets_does_not_import_zeromq():
     code = (
-        "import sys, recency.cli.demo, recency.cli.fusion, recency.cli.node, recency.cli.keys\n"
+        "import sys, recency\n"
+        "from recency.cli.commands import demo, fusion, keys, node\n"
         "assert recency.cli.run_options.RunOptions().attachments() == []\n"
         "assert not {'zmq', 'distributed'} & set(sys.modules)"
     )

@@ -8,8 +8,8 @@ import pytest
 from recency.errors import InputError
 from recency.policies import PolicyOptions, make_policy
 from recency.policies.memory import Memory
-from recency.policies.predictive import Predictive
-from recency.policies.predictive_belief import Belief, SharedBelief, forecast, observe
+from recency.policies.predictive.belief import Belief, SharedBelief, forecast, observe
+from recency.policies.predictive.policy import Predictive
 from recency.simulation.catalogue import SCENARIOS
 from recency.simulation.study import simulate
 

@@ -5,8 +5,8 @@ from contextlib import closing
 
 import numpy as np
 
+from recency.bands.band import Band
 from recency.radios.opening import RadioOptions, open_radio
-from recency.sensing.bands import Band
 from recency.sensing.receiver_source import ReceiverSource
 from recency.sensing.sensor import Sensor
 from recency.sensing.settings import Settings

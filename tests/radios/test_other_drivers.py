@@ -8,12 +8,12 @@ from contextlib import closing
 
 import pytest
 
+from recency.bands.band import Band
 from recency.cli.main import run
 from recency.errors import InputError, RunError
 from recency.radios import live
 from recency.radios.drivers.usrp import Usrp
 from recency.radios.opening import RadioOptions, open_radio
-from recency.sensing.bands import Band
 from recency.sensing.receiver_source import ReceiverSource
 from recency.sensing.sensor import Sensor
 from recency.sensing.settings import Settings

@@ -7,9 +7,9 @@ import tarfile
 
 import numpy as np
 
+from recency.bands.band import Band
 from recency.recordings.hints import Hints
 from recency.recordings.opening import open_recording
-from recency.sensing.bands import Band
 from recency.sensing.settings import Settings
 
 RATE_HZ = 250_000

@@ -7,10 +7,10 @@ import threading
 import numpy as np
 import pytest
 
+from recency.bands.band import Band
 from recency.errors import InputError, RunError
 from recency.recordings import opening
 from recency.recordings.hints import Hints
-from recency.sensing.bands import Band
 from recency.sensing.settings import Settings
 from tests.recordings.iq_writers import (
     BANDS,

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from recency.reports.confidence import interval, recommend
-from recency.reports.log_digest import LogDigest
+from recency.reports.log.confidence import interval, recommend
+from recency.reports.log.digest import LogDigest
 from tests.reports.logs import in_turn, opening, slot_line, write_log
 
 

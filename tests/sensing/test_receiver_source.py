@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 import recency
+from recency.detection.dwell import Dwell, Tuning
 from recency.radios.simulated import IDLE_SHARES, SimulatedRadio
-from recency.sensing.receiver import Receiver, View
+from recency.sensing.receiver import Receiver
 from recency.sensing.receiver_source import ReceiverSource
 from recency.sensing.sensor import Sensor
 from recency.sensing.settings import Settings
-from recency.sensing.source import Dwell
 from tests.signals import CENTER_HZ, DWELL_S, RATE_HZ, Scene, band
 
 
@@ -16,14 +16,14 @@ class Tunings(Receiver):
 
     def __init__(self, levels_db):
         bands = [band(10e6 * k + 200e3) for k in range(len(levels_db))]
-        views = [View(CENTER_HZ + 10e6 * k, RATE_HZ, 0.8e6, (k,)) for k in range(len(bands))]
+        views = [Tuning(CENTER_HZ + 10e6 * k, RATE_HZ, 0.8e6, (k,)) for k in range(len(bands))]
         super().__init__(bands, views)
         self.levels_db, self.taken = levels_db, 0
 
     def dwell(self, view, count):
         self.taken += 1
         samples = Scene(1, seed=self.taken).scale(self.levels_db[view]).samples()
-        return Dwell(samples, view, self.views[view].center_hz, RATE_HZ, self.taken, hop_s=0.004)
+        return Dwell(samples, view, self.tunings[view].center_hz, RATE_HZ, self.taken, hop_s=0.004)
 
 
 def run(receiver, **settings):

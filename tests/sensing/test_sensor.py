@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import recency
+from recency.bands.band import Band
 from recency.errors import InputError
-from recency.sensing.bands import Band
 from recency.sensing.settings import Settings
 from tests.scripted import scripted_sensor
 

@@ -12,9 +12,9 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from recency.api import demo, replay, sense
+    from recency.bands.band import Band
     from recency.errors import InputError, RecencyError, RunError
     from recency.policies import policy_names
-    from recency.sensing.bands import Band
     from recency.sensing.results import BandSummary, Slot, Summary
     from recency.sensing.sensor import Sensor
     from recency.sensing.settings import Settings
@@ -35,7 +35,7 @@ __all__ = [
     "sense",
 ]
 
-_HOMES = ("errors", "sensing.bands", "sensing.results", "policies.registry", "api")
+_HOMES = ("errors", "bands.band", "sensing.results", "policies.registry", "api")
 
 
 def __getattr__(name: str) -> Any:

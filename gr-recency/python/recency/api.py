@@ -6,11 +6,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar
 
+from recency.bands.band import Band
+from recency.bands.lists import parse_bands
 from recency.radios.simulated import SimulatedRadio
 from recency.recordings.hints import Hints
 from recency.recordings.opening import open_recording
-from recency.sensing.band_lists import parse_bands
-from recency.sensing.bands import Band
 from recency.sensing.receiver_source import ReceiverSource
 from recency.sensing.sensor import Sensor
 from recency.sensing.settings import Settings

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
+from recency.bands.band import Band
 from recency.errors import InputError
 from recency.recordings.hints import Hints
 from recency.recordings.opening import open_recording
-from recency.sensing.bands import Band
 from recency.sensing.sensor import Sensor
 from recency.sensing.settings import Settings
 from tests.recordings.iq_writers import (

@@ -4,11 +4,11 @@ import json
 import numpy as np
 import pytest
 
+from recency.bands.band import Band
 from recency.errors import InputError
 from recency.recordings.iq import compressed as iq_compressed
 from recency.recordings.opening import input_files
 from recency.recordings.sigmf import metadata as sigmf_metadata
-from recency.sensing.bands import Band
 from tests.recordings.iq_writers import (
     BANDS,
     CENTER_HZ,

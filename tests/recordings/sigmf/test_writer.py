@@ -10,17 +10,17 @@ import numpy as np
 import pytest
 import sigmf
 
+from recency.bands.band import Band
+from recency.detection.dwell import Dwell, Tuning
 from recency.errors import InputError, RunError
 from recency.recordings.hints import Hints
 from recency.recordings.opening import open_recording
 from recency.recordings.sigmf import metadata as sigmf_metadata
 from recency.recordings.sigmf.writer import Recorder
-from recency.sensing.bands import Band
-from recency.sensing.receiver import Receiver, View
+from recency.sensing.receiver import Receiver
 from recency.sensing.receiver_source import SURVEY_DWELLS, ReceiverSource
 from recency.sensing.sensor import Sensor
 from recency.sensing.settings import Settings
-from recency.sensing.source import Dwell
 from tests.recordings.iq_writers import RATE_HZ, noise, tar, tone, write
 
 BANDS = [
@@ -29,9 +29,9 @@ BANDS = [
     Band(868.06e6, 40e3),
 ]
 VIEWS = [
-    View(433e6, RATE_HZ, 200e3, (0, 1), dc_hz=2e3),
-    View(868e6, RATE_HZ, 200e3, (2,)),
-    View(900e6, RATE_HZ, 200e3, ()),
+    Tuning(433e6, RATE_HZ, 200e3, (0, 1), dc_hz=2e3),
+    Tuning(868e6, RATE_HZ, 200e3, (2,)),
+    Tuning(900e6, RATE_HZ, 200e3, ()),
 ]
 SETTINGS = Settings(policy="thompson", dwell_s=0.001, slots=150, seed=3)
 SURVEYED = len(VIEWS) * SURVEY_DWELLS

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from recency.bands.band import Band
 from recency.errors import InputError
-from recency.sensing.bands import Band
 from tests.recordings.text_logs import Trickle, opened, play, times, verdicts
 
 IDLE = np.random.default_rng(2).random((80, 4)) < [0.2, 0.9, 0.0, 0.5]

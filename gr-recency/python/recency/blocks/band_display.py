@@ -2,7 +2,7 @@
 
 from PyQt5 import QtCore
 
-from recency.blocks.support.band_chart import BandChart, Status
+from recency.blocks.support.band_chart import BandChart, ChartData
 from recency.blocks.support.block import Block
 
 _REFRESH_MS = 100
@@ -18,14 +18,14 @@ class RecencyBandDisplay(Block):
     def __init__(self, title: str = "") -> None:
         super().__init__("recency_band_display")
         self.widget = BandChart(title)
-        self._latest: Status | None = None
+        self._latest: ChartData | None = None
         self._running = False
-        self._listen("summary", Status, self._keep)
+        self._listen("summary", ChartData, self._keep)
         self._timer = QtCore.QTimer(self.widget)
         self._timer.timeout.connect(self._refresh)
         self._timer.start(_REFRESH_MS)
 
-    def _keep(self, status: Status) -> None:
+    def _keep(self, status: ChartData) -> None:
         """Only keep it: a widget may be touched by Qt's own thread alone."""
         self._latest = status
 

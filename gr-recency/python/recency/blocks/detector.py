@@ -10,8 +10,8 @@ from recency.api import Bands
 from recency.blocks.support.block import WORK_DONE
 from recency.blocks.support.listening import ListeningBlock
 from recency.blocks.support.messages import Request
+from recency.detection.dwell import Samples
 from recency.errors import InputError
-from recency.sensing.source import Samples
 
 log = logging.getLogger(__name__)
 

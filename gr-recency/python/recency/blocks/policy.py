@@ -6,14 +6,15 @@ from dataclasses import asdict
 from typing import Any
 
 from recency.api import Bands
+from recency.bands.band import Band
+from recency.bands.lists import parse_bands
 from recency.blocks.support.learning import PORTS, File, LearningBlock
 from recency.blocks.support.messages import Request, Verdict, finite
+from recency.detection.reading import Reading
 from recency.errors import InputError
-from recency.sensing.band_lists import parse_bands
-from recency.sensing.bands import Band
 from recency.sensing.sensor import Sensor
 from recency.sensing.settings import Settings
-from recency.sensing.source import Reading, Source, neighbour_views
+from recency.sensing.source import Source, neighbour_views
 
 
 class RecencyPolicy(LearningBlock):

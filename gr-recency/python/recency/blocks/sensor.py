@@ -6,8 +6,8 @@ from recency.api import Bands
 from recency.blocks.support.block import WORK_DONE
 from recency.blocks.support.learning import PORTS, File, LearningBlock
 from recency.blocks.support.listening import ListeningBlock
+from recency.detection.dwell import Samples
 from recency.sensing.sensor import Sensor
-from recency.sensing.source import Samples
 
 
 class RecencySensor(LearningBlock, ListeningBlock):

@@ -9,10 +9,10 @@ from recency.blocks.support.block import WORK_DONE
 from recency.blocks.support.detecting import DetectingBlock
 from recency.blocks.support.learning import PORTS, File, LearningBlock
 from recency.blocks.support.messages import encode, symbol
+from recency.detection.dwell import Samples
 from recency.recordings.opening import input_files
 from recency.sensing.results import Slot
 from recency.sensing.sensor import Sensor
-from recency.sensing.source import Samples
 
 _BUFFER_SAMPLES = 2**18
 _TURN_S = 0.02

@@ -30,7 +30,7 @@ class Display:
         from rich.console import Console
         from rich.live import Live
 
-        from recency.reports.band_table import live_view, status_line
+        from recency.reports.run.table import live_view, status_line
 
         summary, progress = self._sensor.summary(), self._sensor.progress()
         self._due_s = time.monotonic() + (_REDRAW_S if self._on_terminal else _LINE_S)

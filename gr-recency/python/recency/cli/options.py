@@ -9,9 +9,9 @@ from typing import Any
 
 import click
 
+from recency.bands.lists import parse_bands
 from recency.errors import InputError
 from recency.recordings.hints import Hints
-from recency.sensing.band_lists import parse_bands
 from recency.sensing.settings import REWARDS, Settings
 from recency.units import parse_hertz, parse_seconds
 

@@ -16,9 +16,9 @@ from recency.cli.run_options import Attachment, RunOptions
 from recency.cli.signals import on_a_signal
 from recency.cli.supervisor import Supervisor
 from recency.outputs import check_outputs
-from recency.recordings.slot_log import SlotLog
-from recency.recordings.state_file import StateFile
-from recency.reports.path_history import PathHistory, check_picture_name
+from recency.reports.run.history import PathHistory, check_picture_name
+from recency.runfiles.slot_log import SlotLog
+from recency.runfiles.state_file import StateFile
 from recency.sensing.pacing import Pacer
 from recency.sensing.sensor import Sensor
 from recency.sensing.settings import Settings
@@ -66,7 +66,7 @@ def run_session(
         finally:
             _print_results(sensor, engine_name, run.as_json, supervisor.error)
         if history and run.plot and history.slots:
-            from recency.reports.path_plot import save_path_plot
+            from recency.reports.run.plot import save_path_plot
 
             save_path_plot(history, sensor.summary(), run.plot)
             log.info(f"Saved the picture as {run.plot}.")
@@ -100,7 +100,7 @@ def _print_results(sensor: Sensor, engine: str, as_json: bool, error: Exception 
     if summary.slots and summary.idle_fraction is None:
         log.warning("No slot gave a reading, so nothing is known of any band.")
     if not as_json:
-        from recency.reports.band_table import print_summary
+        from recency.reports.run.table import print_summary
 
         print_summary(summary)
         return

@@ -33,7 +33,7 @@ def open_executor(
     if scheduler is not None:
         if workers is not None:
             raise InputError("--workers is for this machine. Leave it out with --scheduler.")
-        from recency.network.cluster import executor
+        from recency.simulation.cluster import executor
 
         with executor(scheduler) as pool:
             yield pool

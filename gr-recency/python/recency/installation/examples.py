@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from recency.bands.band import Band
 from recency.outputs import write_atomically
 from recency.radios.simulated import SimulatedRadio
 from recency.resources import data_dir
-from recency.sensing.bands import Band
 
 log = logging.getLogger(__name__)
 

@@ -17,7 +17,7 @@ ENTRY_POINT_GROUP = "recency.policies"
 _BUILT_IN = {
     "recency": "recency.policies.recency:Recency",
     "recency-markov": "recency.policies.recency_markov:RecencyMarkov",
-    "predictive": "recency.policies.predictive:Predictive",
+    "predictive": "recency.policies.predictive.policy:Predictive",
     "kl-ucb": "recency.policies.kl_ucb:KLUCB",
     "ucb1": "recency.policies.ucb1:UCB1",
     "thompson": "recency.policies.thompson:Thompson",

@@ -8,17 +8,17 @@ from contextlib import closing
 import numpy as np
 from msgspec.structs import replace
 
+from recency.bands.band import Band
+from recency.detection.dwell import Dwell, Tuning
+from recency.detection.iq_detector import IqDetector
+from recency.detection.reading import Reading
 from recency.errors import RunError
 from recency.radios.connection import Connection
 from recency.radios.opening import band_key, conditions_of, differences, tuner_of
 from recency.radios.profiles import Floor, Profile
 from recency.radios.settling import measure_settling
-from recency.sensing.bands import Band
-from recency.sensing.iq_detector import IqDetector
-from recency.sensing.receiver import View
 from recency.sensing.settings import Settings
-from recency.sensing.source import Dwell, Reading
-from recency.sensing.tuning import plan_views
+from recency.sensing.tuning import plan_tunings
 
 log = logging.getLogger(__name__)
 
@@ -41,8 +41,8 @@ def with_floors(profile: Profile, bands: Sequence[Band]) -> Profile:
     """The profile with a measured floor for each band. Older floors stay if they still hold."""
     with closing(Connection(profile, threading.Event())) as connection:
         conditions = conditions_of(connection.radio)
-        views = plan_views(bands, tuner_of(connection.radio, Settings()))
-        floors = _measure_floors(connection, bands, views)
+        tunings = plan_tunings(bands, tuner_of(connection.radio, Settings()))
+        floors = _measure_floors(connection, bands, tunings)
     older = profile.calibration
     if older and (changed := differences(older, conditions)):
         log.info(f"The older floors are dropped: they were measured with {' and '.join(changed)}.")
@@ -54,15 +54,15 @@ def with_floors(profile: Profile, bands: Sequence[Band]) -> Profile:
 
 
 def _measure_floors(
-    connection: Connection, bands: Sequence[Band], views: Sequence[View]
+    connection: Connection, bands: Sequence[Band], tunings: Sequence[Tuning]
 ) -> list[Floor]:
     # Only levels are wanted, and with a threshold given the detector has no doubts to voice.
     settings = Settings(dwell_s=_DWELL_S, threshold_db=0.0)
     bare = [Band(band.center_hz, band.width_hz) for band in bands]
-    detector = IqDetector(bare, views, settings)
+    detector = IqDetector(bare, tunings, settings)
     readings: dict[int, list[Reading]] = {}
     tuned_hz: dict[int, float] = {}
-    for number, view in enumerate(views):
+    for number, view in enumerate(tunings):
         new = [band for band in view.bands if band not in readings]
         readings |= {band: [] for band in new}
         tuned_hz |= dict.fromkeys(new, view.center_hz)

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from recency.bands.band import hertz
+from recency.detection.dwell import Samples
 from recency.radios.drivers.base import Radio, Transfer
-from recency.sensing.bands import hertz
-from recency.sensing.source import Samples
 
 log = logging.getLogger(__name__)
 

@@ -6,13 +6,13 @@ import threading
 import time
 from collections.abc import Iterator, Sequence
 
+from recency.bands.band import Band
+from recency.detection.dwell import Dwell, Tuning
 from recency.errors import RunError
 from recency.radios.connection import Connection, Interrupted
 from recency.radios.dwells import Cut
 from recency.radios.soapy import RadioFault
-from recency.sensing.bands import Band
-from recency.sensing.receiver import Receiver, View
-from recency.sensing.source import Dwell
+from recency.sensing.receiver import Receiver
 
 log = logging.getLogger(__name__)
 
@@ -32,11 +32,11 @@ class LiveReceiver(Receiver):
     def __init__(
         self,
         bands: Sequence[Band],
-        views: Sequence[View],
+        tunings: Sequence[Tuning],
         connection: Connection,
         stop: threading.Event,
     ) -> None:
-        super().__init__(bands, views)
+        super().__init__(bands, tunings)
         self._connection = connection
         self._stop = stop
         self._past_overflows = 0
@@ -46,7 +46,7 @@ class LiveReceiver(Receiver):
         self._last: tuple[int, float] | None = None
 
     def dwell(self, view: int, count: int) -> Dwell | None:
-        tuning = self.views[view]
+        tuning = self.tunings[view]
         try:
             cut = self._take(tuning.center_hz, count)
         except Interrupted:

@@ -6,6 +6,7 @@ import threading
 from collections.abc import Sequence
 from dataclasses import replace
 
+from recency.bands.band import Band, hertz
 from recency.errors import InputError
 from recency.radios import soapy
 from recency.radios.choosing import RadioOptions, choose_profile
@@ -13,10 +14,9 @@ from recency.radios.connection import Connection
 from recency.radios.drivers.base import Radio
 from recency.radios.live import LiveReceiver
 from recency.radios.profiles import Calibration, Floor, Profile
-from recency.sensing.bands import Band, hertz
 from recency.sensing.receiver import Receiver
 from recency.sensing.settings import Settings
-from recency.sensing.tuning import Tuner, plan_views, reference_views
+from recency.sensing.tuning import Tuner, plan_tunings, reference_tunings
 
 __all__ = ["RadioOptions", "open_radio"]
 
@@ -43,13 +43,13 @@ def open_radio(bands: Sequence[Band], options: RadioOptions, settings: Settings)
             replace(band, noise_floor_db=floors[number].floor_db) if number in floors else band
             for number, band in enumerate(bands)
         ]
-        views = plan_views(bands, tuner, {n: floor.tuned_hz for n, floor in floors.items()})
+        tunings = plan_tunings(bands, tuner, {n: floor.tuned_hz for n, floor in floors.items()})
         if settings.needs_estimate(bands):
-            views += reference_views(views, tuner)
+            tunings += reference_tunings(tunings, tuner)
     except BaseException:
         connection.close()
         raise
-    return LiveReceiver(bands, views, connection, stop)
+    return LiveReceiver(bands, tunings, connection, stop)
 
 
 def tuner_of(radio: Radio, settings: Settings) -> Tuner:

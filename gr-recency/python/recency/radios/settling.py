@@ -9,11 +9,11 @@ from functools import partial
 import numpy as np
 from scipy import fft
 
+from recency.bands.band import Band, hertz
+from recency.detection.bins import Floats
 from recency.errors import InputError, RunError
 from recency.radios.connection import Connection
-from recency.sensing.bands import Band, hertz
-from recency.sensing.bins import Floats
-from recency.sensing.tuning import Tuner, plan_views
+from recency.sensing.tuning import Tuner, plan_tunings
 
 log = logging.getLogger(__name__)
 
@@ -96,9 +96,9 @@ def _round_trips(
 ) -> tuple[list[Trace], list[Trace]]:
     """The hops to the signal and those away from it: those that were timed best."""
     width_hz = _WATCHED_BINS / _BLOCK * tuner.rate_hz
-    plan_views([Band(quiet_hz, width_hz)], tuner)  # Refuses it if it is out of reach.
+    plan_tunings([Band(quiet_hz, width_hz)], tuner)  # Refuses it if it is out of reach.
     # At one offset for both, whatever is left of the signal shows where the quiet is looked for.
-    offset_hz = strong_hz - plan_views([Band(strong_hz, width_hz)], tuner)[0].center_hz
+    offset_hz = strong_hz - plan_tunings([Band(strong_hz, width_hz)], tuner)[0].center_hz
     hops = [partial(_watch, connection, hz, offset_hz, window_s) for hz in (strong_hz, quiet_hz)]
     connection.call(hops[1])
     arrivals: list[Trace] = []

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy import fft
 
-from recency.sensing.bands import Band
-from recency.sensing.bins import Floats
-from recency.sensing.receiver import USABLE_SHARE, Receiver, View
-from recency.sensing.source import Dwell
+from recency.bands.band import Band
+from recency.detection.bins import Floats
+from recency.detection.dwell import USABLE_SHARE, Dwell, Tuning
+from recency.sensing.receiver import Receiver
 
 DEMO_BANDS = tuple(Band(867.3e6 + 200e3 * k, 200e3) for k in range(8))
 IDLE_SHARES = (0.3, 0.55, 0.0, 0.65, 0.2, 0.93, 0.45, 0.6)
@@ -40,7 +40,7 @@ class SimulatedRadio(Receiver):
         self._taken = 0
 
     def dwell(self, view: int, count: int) -> Dwell:
-        tuning = self.views[view]
+        tuning = self.tunings[view]
         memory = np.exp(-count / tuning.rate_hz / _CYCLE_S * 4)
         chance = self._busy_share + (self.busy - self._busy_share) * memory
         self.busy = self._rng.random(len(self.bands)) < chance
@@ -54,7 +54,7 @@ class SimulatedRadio(Receiver):
         yield from super().survey(count, dwells)
         self._taken = 0
 
-    def _density(self, tuning: View, count: int) -> Floats:
+    def _density(self, tuning: Tuning, count: int) -> Floats:
         """The power in each FFT bin, over that of the noise at the centre."""
         offset = fft.fftfreq(count)
         density: Floats = 1 + 0.5 * offset
@@ -69,7 +69,7 @@ class SimulatedRadio(Receiver):
         return density
 
 
-def _views(bands: Sequence[Band]) -> list[View]:
+def _views(bands: Sequence[Band]) -> list[Tuning]:
     """One tuning if 2 MS/s shows all the bands, and otherwise one beside each."""
     edges_hz = np.array([band.edges_hz for band in bands])
     widths_hz = edges_hz[:, 1] - edges_hz[:, 0]
@@ -77,8 +77,8 @@ def _views(bands: Sequence[Band]) -> list[View]:
     usable_hz = USABLE_SHARE * rate_hz
     if np.ptp(edges_hz) <= usable_hz and widths_hz.min() >= 0.01 * rate_hz:
         center_hz = float(edges_hz.min() + edges_hz.max()) / 2
-        return [View(center_hz, rate_hz, usable_hz, tuple(range(len(bands))))]
+        return [Tuning(center_hz, rate_hz, usable_hz, tuple(range(len(bands))))]
     return [
-        View(float(low_hz) - 0.02 * rate_hz, rate_hz, usable_hz, (number,))
+        Tuning(float(low_hz) - 0.02 * rate_hz, rate_hz, usable_hz, (number,))
         for number, low_hz in enumerate(edges_hz[:, 0])
     ]

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from recency.bands.band import Band
+from recency.detection.dwell import Samples
 from recency.errors import InputError
 from recency.radios.simulated import SimulatedRadio
-from recency.sensing.bands import Band
 from recency.sensing.settings import Settings
-from recency.sensing.source import Samples, Source
+from recency.sensing.source import Source
 from recency.sensing.stream import SampleStream
 from recency.sensing.stream_source import StreamSource
 
@@ -31,13 +32,13 @@ def simulated_site(
     plan = SimulatedRadio(bands, settings.seed)
     rng = np.random.default_rng([settings.seed, *site.encode()])
     streams = [
-        _Tuning(SimulatedRadio(bands, settings.seed), view, settings, shadow_db, rng)
-        for view in range(len(plan.views))
+        _SiteStream(SimulatedRadio(bands, settings.seed), view, settings, shadow_db, rng)
+        for view in range(len(plan.tunings))
     ]
     return StreamSource(streams, plan.bands, settings)
 
 
-class _Tuning(SampleStream):
+class _SiteStream(SampleStream):
     """One view, watched all the time, so that every band is known in every slot."""
 
     def __init__(
@@ -48,7 +49,7 @@ class _Tuning(SampleStream):
         shadow_db: float,
         rng: np.random.Generator,
     ) -> None:
-        tuning = air.views[view]
+        tuning = air.tunings[view]
         super().__init__("the simulated radio", tuning.rate_hz, tuning.center_hz, None)
         self._air, self._view, self._rng = air, view, rng
         self._count = settings.dwell_samples(tuning.rate_hz)

@@ -10,6 +10,7 @@ from dataclasses import astuple, dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
+from recency.bands.band import Band
 from recency.errors import InputError
 from recency.recordings.hints import Hints
 from recency.recordings.iq import gnuradio_meta, portapack, wav
@@ -22,7 +23,6 @@ from recency.recordings.iq.recording import Recording, settle
 from recency.recordings.iq.streams import FileStream, PipeStream
 from recency.recordings.pipes import HEAD_BYTES, Pipe
 from recency.recordings.text.opening import looks_like_text, open_text
-from recency.sensing.bands import Band
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source
 from recency.sensing.stream_source import StreamSource

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from recency.bands.band import Band
+from recency.detection.reading import Reading
 from recency.errors import InputError
+from recency.occupancy.tally import Tally, best_band, share
 from recency.policies import Policy, PolicyOptions, make_policy, warn_of_unused_options
-from recency.sensing.bands import Band
 from recency.sensing.results import BandSummary, Slot, Summary
 from recency.sensing.rewards import capacities_bps, idle_rewards
 from recency.sensing.settings import Settings
-from recency.sensing.source import Reading
-from recency.sensing.tally import Tally, best_band, share
 
 REVISABLE_SLOTS = 10_000
 """How late an achieved rate may be reported."""

@@ -2,36 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
-from recency.sensing.bands import Band
-from recency.sensing.source import Dwell
-
-USABLE_SHARE = 0.9
-"""The share of a recording's rate that is taken to lie inside its anti-alias filter."""
+from recency.bands.band import Band
+from recency.detection.dwell import Dwell, Tuning
 
 
-@dataclass(frozen=True)
-class View:
-    """One tuning, and the bands that can be judged from it.
-
-    Attributes:
-        usable_hz: The width, about the centre, that the filter leaves fit for measuring.
-        bands: Their numbers. A band may be in several views. A view with none only lends its
-            noise floor to the others, as a check on a signal that fills them.
-        dc_hz: Bins this near the centre are left out, and always at least three.
-    """
-
-    center_hz: float
-    rate_hz: float
-    usable_hz: float
-    bands: tuple[int, ...]
-    dc_hz: float = 0.0
-
-
-def home_views(views: Sequence[View], band_count: int) -> list[int]:
+def home_views(tunings: Sequence[Tuning], band_count: int) -> list[int]:
     """For each band, the number of the first view that shows it."""
-    home = {band: n for n, view in reversed(list(enumerate(views))) for band in view.bands}
+    home = {band: n for n, view in reversed(list(enumerate(tunings))) for band in view.bands}
     return [home[band] for band in range(band_count)]
 
 
@@ -39,13 +17,13 @@ class Receiver(ABC):
     """Gives fresh dwells on request. `ReceiverSource` turns them into readings.
 
     Attributes:
-        views: The tuning plan, all at one rate. Every band is in at least one view.
+        tunings: The tuning plan, all at one rate. Every band is in at least one view.
         overflows: How often samples were lost so far.
     """
 
-    def __init__(self, bands: Sequence[Band], views: Sequence[View]) -> None:
+    def __init__(self, bands: Sequence[Band], tunings: Sequence[Tuning]) -> None:
         self.bands = tuple(bands)
-        self.views = tuple(views)
+        self.tunings = tuple(tunings)
         self.overflows = 0
 
     @abstractmethod
@@ -57,7 +35,9 @@ class Receiver(ABC):
 
     def survey(self, count: int, dwells: int) -> Iterator[Dwell]:
         """Take `dwells` dwells of each view, from which the floor is first estimated."""
-        taken = (self.dwell(view, count) for view in range(len(self.views)) for _ in range(dwells))
+        taken = (
+            self.dwell(view, count) for view in range(len(self.tunings)) for _ in range(dwells)
+        )
         return (dwell for dwell in taken if dwell is not None)
 
     def progress(self) -> float | None:

@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 
-from recency.sensing.iq_detector import IqDetector, Measured
+from recency.detection.dwell import Dwell
+from recency.detection.iq_detector import IqDetector, Measured
+from recency.detection.reading import NO_READING, Reading
 from recency.sensing.receiver import Receiver, home_views
 from recency.sensing.settings import Settings
-from recency.sensing.source import NO_READING, Dwell, Reading, Source
+from recency.sensing.source import Source
 
 SURVEY_DWELLS = 8
 """Dwells of each view taken before the first slot, so that the first verdict has a floor."""
@@ -15,12 +17,12 @@ class ReceiverSource(Source):
     """Tunes, unless the band is in view already, then takes a dwell and judges it."""
 
     def __init__(self, receiver: Receiver, settings: Settings) -> None:
-        super().__init__(receiver.bands, home_views(receiver.views, len(receiver.bands)))
+        super().__init__(receiver.bands, home_views(receiver.tunings, len(receiver.bands)))
         self._receiver = receiver
-        rate_hz = receiver.views[0].rate_hz
+        rate_hz = receiver.tunings[0].rate_hz
         self._count = settings.dwell_samples(rate_hz)
         self.slot_s = self._count / rate_hz
-        self._detector = IqDetector(receiver.bands, receiver.views, settings)
+        self._detector = IqDetector(receiver.bands, receiver.tunings, settings)
         self._surveyed = False
         self._dwell: Dwell | None = None
         self._measured: Measured | None = None
@@ -49,7 +51,7 @@ class ReceiverSource(Source):
 
     def _view_for(self, band: int, tuned: int | None) -> int:
         """A band that the present tuning shows costs no tune."""
-        if tuned is not None and band in self._receiver.views[tuned].bands:
+        if tuned is not None and band in self._receiver.tunings[tuned].bands:
             return tuned
         return self.views[band]
 
@@ -59,7 +61,7 @@ class ReceiverSource(Source):
         return self._detector.judge(band, self._measured)
 
     def in_view(self) -> Sequence[int]:
-        return () if self._view is None else self._receiver.views[self._view].bands
+        return () if self._view is None else self._receiver.tunings[self._view].bands
 
     def dwell(self) -> Dwell | None:
         return self._dwell

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from recency.sensing.bands import Band
+from recency.bands.band import Band
 from recency.sensing.settings import Settings
 
 

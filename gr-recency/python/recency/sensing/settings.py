@@ -1,20 +1,31 @@
 """What a user can set about a run, whatever its measurements come from."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 
+from recency.detection.settings import DetectorSettings
 from recency.errors import InputError
-from recency.sensing.bands import Band
 
 REWARDS = ("capacity", "binary")
-DEFAULT_DWELL_S = 0.002
-MAX_DWELL_SAMPLES = 2**24
-MIN_DWELL_SAMPLES = 32
 
 
 @dataclass(frozen=True)
-class Settings:
+class _PolicySettings:
+    policy: str = "recency"
+    bonus: float | Callable[[float], float] | None = None
+    restart_slots: int | None = None
+    max_gap_slots: int | None = None
+    max_cycle_slots: int = 32
+    hop_cost_slots: float | None = None
+    view_width: int = 1
+    reward: str = "capacity"
+    snr_db: float = 10.0
+    achieved_rates: bool = False
+
+
+@dataclass(frozen=True)
+class Settings(DetectorSettings, _PolicySettings):
     """The policy, the detector and when to stop. Each field has a flag of much the same name.
 
     Attributes:
@@ -39,21 +50,6 @@ class Settings:
         seed: For the policies that draw random numbers.
     """
 
-    policy: str = "recency"
-    bonus: float | Callable[[float], float] | None = None
-    restart_slots: int | None = None
-    max_gap_slots: int | None = None
-    max_cycle_slots: int = 32
-    hop_cost_slots: float | None = None
-    view_width: int = 1
-    reward: str = "capacity"
-    snr_db: float = 10.0
-    achieved_rates: bool = False
-    dwell_s: float | None = None
-    pfa: float = 0.01
-    margin_db: float = 2.0
-    noise_floor_db: float | None = None
-    threshold_db: float | None = None
     slots: int | None = None
     duration_s: float | None = None
     seed: int = 0
@@ -79,25 +75,3 @@ class Settings:
             if value is not None and not low <= value <= high:
                 limit = f"at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
                 raise InputError(f"{flag} must be {limit}, not {value:g}.")
-
-    def given_floor_db(self, band: Band) -> float | None:
-        """A band's floor where it is known: that of these settings, else the band's own."""
-        return band.noise_floor_db if self.noise_floor_db is None else self.noise_floor_db
-
-    def needs_estimate(self, bands: Iterable[Band]) -> bool:
-        """Whether the verdict on any of these bands will rest on an estimated floor."""
-        return self.threshold_db is None and None in map(self.given_floor_db, bands)
-
-    def dwell_samples(self, rate_hz: float) -> int:
-        """The samples in one dwell at this rate."""
-        dwell_s = self.dwell_s or DEFAULT_DWELL_S
-        count = round(dwell_s * rate_hz)
-        if self.dwell_s is None:
-            count = max(count, MIN_DWELL_SAMPLES)
-        if not MIN_DWELL_SAMPLES <= count <= MAX_DWELL_SAMPLES:
-            shortest_s, longest_s = MIN_DWELL_SAMPLES / rate_hz, MAX_DWELL_SAMPLES / rate_hz
-            raise InputError(
-                f"A dwell of {dwell_s:g} s is {count:,} samples at {rate_hz:g} S/s. "
-                f"Give a --dwell from {shortest_s * 1e3:.3g}ms to {longest_s * 1e3:.4g}ms."
-            )
-        return count

@@ -2,55 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from recency.sensing.bands import Band
+from recency.bands.band import Band
+from recency.detection.dwell import Dwell
+from recency.detection.reading import Reading
 from recency.sensing.settings import Settings
-
-Samples = NDArray[np.complex64]
-
-
-@dataclass(frozen=True, slots=True)
-class Reading:
-    """The detector's word on one band in one slot.
-
-    Attributes:
-        idle: None when there was no reading, which is never the same as idle.
-        unsure: The floor behind the verdict may be a signal, or the reverse.
-    """
-
-    idle: bool | None
-    power_db: float | None = None
-    floor_db: float | None = None
-    threshold_db: float | None = None
-    unsure: bool = False
-
-
-NO_READING = Reading(None)
-
-
-@dataclass(frozen=True, slots=True)
-class Dwell:
-    """Fresh samples from one tuning, scaled so that the converter clips at 1.
-
-    Attributes:
-        samples: Empty when none could be had, which gives a slot with no reading.
-        view: The number of the tuning that they came from.
-        center_hz: The frequency at the middle of their spectrum.
-        time_s: When the first was taken, since the start.
-        hop_s: The time lost to the retune before them, or None if there was none.
-    """
-
-    samples: Samples
-    view: int
-    center_hz: float
-    rate_hz: float
-    time_s: float
-    hop_s: float | None = None
 
 
 class Source(ABC):

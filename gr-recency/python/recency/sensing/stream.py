@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 
-from recency.sensing.source import Samples
+from recency.detection.dwell import Samples
 
 
 class SampleStream(ABC):

@@ -3,9 +3,9 @@
 import logging
 from collections.abc import Sequence
 
+from recency.bands.band import Band, hertz, split_span
+from recency.detection.dwell import USABLE_SHARE, Tuning
 from recency.errors import InputError
-from recency.sensing.bands import Band, hertz, split_span
-from recency.sensing.receiver import USABLE_SHARE, View
 from recency.sensing.settings import Settings
 from recency.sensing.stream import SampleStream
 
@@ -36,7 +36,7 @@ def announce(bands: Sequence[Band]) -> None:
     )
 
 
-def plan_views(streams: Sequence[SampleStream], bands: Sequence[Band]) -> tuple[View, ...]:
+def place_bands(streams: Sequence[SampleStream], bands: Sequence[Band]) -> tuple[Tuning, ...]:
     """Make a view of each recording.
 
     With as many files as bands, they pair off in order wherever the frequencies allow it.
@@ -61,7 +61,7 @@ def plan_views(streams: Sequence[SampleStream], bands: Sequence[Band]) -> tuple[
                 f"None of the bands is in {stream.name}. Add one, or leave the file out."
             )
     return tuple(
-        View(center_hz, stream.rate_hz, USABLE_SHARE * stream.rate_hz, tuple(inside))
+        Tuning(center_hz, stream.rate_hz, USABLE_SHARE * stream.rate_hz, tuple(inside))
         for stream, center_hz, inside in zip(streams, centers_hz, members, strict=True)
     )
 

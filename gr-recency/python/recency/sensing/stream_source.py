@@ -7,14 +7,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from recency.bands.band import Band
+from recency.detection.dwell import Dwell, Samples
+from recency.detection.iq_detector import IqDetector, Measured
+from recency.detection.reading import Reading
 from recency.errors import InputError
-from recency.sensing.bands import Band
-from recency.sensing.iq_detector import IqDetector, Measured
 from recency.sensing.receiver import home_views
 from recency.sensing.settings import Settings
-from recency.sensing.source import Dwell, Reading, Samples, Source
+from recency.sensing.source import Source
 from recency.sensing.stream import SampleStream
-from recency.sensing.stream_plan import default_bands, plan_views
+from recency.sensing.stream_plan import default_bands, place_bands
 
 _BATCH_SAMPLES = 2**22
 _PIECE_SAMPLES = 2**19
@@ -45,7 +47,7 @@ class StreamSource(Source):
         self, streams: Sequence[SampleStream], bands: Sequence[Band] | None, settings: Settings
     ) -> None:
         bands = bands or default_bands(streams, settings)
-        self._plan = plan_views(streams, bands)
+        self._plan = place_bands(streams, bands)
         super().__init__(bands, home_views(self._plan, len(bands)))
         self._streams = tuple(streams)
         self._counts = [settings.dwell_samples(stream.rate_hz) for stream in streams]

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from recency.bands.band import Band, hertz
+from recency.detection.bins import Floats, Mask
+from recency.detection.dwell import Tuning
 from recency.errors import InputError
-from recency.sensing.bands import Band, hertz
-from recency.sensing.bins import Floats, Mask
-from recency.sensing.receiver import View
 
 _ENOUGH_VIEWS = 3
 _ENOUGH_SPAN_HZ = 60e6
@@ -35,14 +35,14 @@ class Tuner:
         """The range that holds a frequency, if one does."""
         return next(((lo, hi) for lo, hi in self.ranges_hz if lo <= center_hz <= hi), None)
 
-    def view(self, center_hz: float, bands: Sequence[int] = ()) -> View:
+    def tuning(self, center_hz: float, bands: Sequence[int] = ()) -> Tuning:
         """One tuning of this radio."""
-        return View(center_hz, self.rate_hz, self.usable_hz, tuple(bands), self.dc_hz)
+        return Tuning(center_hz, self.rate_hz, self.usable_hz, tuple(bands), self.dc_hz)
 
 
-def plan_views(
+def plan_tunings(
     bands: Sequence[Band], tuner: Tuner, pinned_hz: Mapping[int, float] | None = None
-) -> tuple[View, ...]:
+) -> tuple[Tuning, ...]:
     """Cover the bands from the lowest up, each time with the tuning that shows the most new ones.
 
     Args:
@@ -62,23 +62,23 @@ def plan_views(
             centers_hz.add(center_hz)
             covered |= _holding(windows, center_hz).any(axis=1)
     return tuple(
-        tuner.view(center_hz, np.flatnonzero(_holding(windows, center_hz).any(axis=1)).tolist())
+        tuner.tuning(center_hz, np.flatnonzero(_holding(windows, center_hz).any(axis=1)).tolist())
         for center_hz in sorted(centers_hz)
     )
 
 
-def reference_views(views: Sequence[View], tuner: Tuner) -> tuple[View, ...]:
+def reference_tunings(tunings: Sequence[Tuning], tuner: Tuner) -> tuple[Tuning, ...]:
     """Tunings on either side of a plan so small that one signal could fill all of it.
 
     They hold no band, and only lend their noise floor.
     """
-    lowest_hz, highest_hz = (edge(view.center_hz for view in views) for edge in (min, max))
-    if len(views) >= _ENOUGH_VIEWS and highest_hz - lowest_hz >= _ENOUGH_SPAN_HZ:
+    lowest_hz, highest_hz = (edge(view.center_hz for view in tunings) for edge in (min, max))
+    if len(tunings) >= _ENOUGH_VIEWS and highest_hz - lowest_hz >= _ENOUGH_SPAN_HZ:
         return ()
     # Far enough to clear a 40 MHz channel, and near enough for the radio's noise to be the same.
     step_hz = max(tuner.rate_hz, min(_REFERENCE_STEP_HZ, _REFERENCE_STEP_SHARE * lowest_hz))
     beside_hz = (round(lowest_hz - step_hz, -3), round(highest_hz + step_hz, -3))
-    return tuple(tuner.view(center_hz) for center_hz in beside_hz if tuner.range_at(center_hz))
+    return tuple(tuner.tuning(center_hz) for center_hz in beside_hz if tuner.range_at(center_hz))
 
 
 def _windows(band: Band, tuner: Tuner) -> list[tuple[float, float]]:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from PyQt5 import QtCore, QtGui, QtWidgets
 
+from recency.bands.band import hertz
 from recency.blocks.support.learning import RECENT_SLOTS
 from recency.blocks.support.messages import finite
-from recency.sensing.bands import hertz
 from recency.sensing.results import BandSummary
 
 _MOST_ROWS = 40
@@ -19,7 +19,7 @@ _RIGHT = QtCore.Qt.AlignRight | QtCore.Qt.AlignVCenter
 
 
 @dataclass(frozen=True)
-class Status:
+class ChartData:
     """The part of a `summary` message that is shown."""
 
     policy: str
@@ -51,14 +51,14 @@ class BandChart(QtWidgets.QWidget):
         layout.addWidget(self.headline)
         layout.addWidget(self._rows, stretch=1)
 
-    def show_status(self, status: Status | None, running: bool) -> None:
+    def show_status(self, status: ChartData | None, running: bool) -> None:
         """Redraw, if there is news."""
         if status:
             self.headline.setText(self._title + _headline(status, running))
             self._rows.show_status(status)
 
 
-def _headline(status: Status, running: bool) -> str:
+def _headline(status: ChartData, running: bool) -> str:
     text = f"{status.slots:,} slots of {status.policy}"
     if status.idle_fraction is not None:
         text += f", {status.idle_fraction:.1%} idle"
@@ -85,10 +85,10 @@ def _label(band: BandSummary) -> str:
 class _Rows(QtWidgets.QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self._status: Status | None = None
+        self._status: ChartData | None = None
         self._shown: list[BandSummary] = []
 
-    def show_status(self, status: Status) -> None:
+    def show_status(self, status: ChartData) -> None:
         if status is self._status:
             return
         marked = (status.current_band, status.best_band)
@@ -141,7 +141,7 @@ class _Rows(QtWidgets.QWidget):
         painter: QtGui.QPainter,
         cells: list[QtCore.QRectF],
         band: BandSummary,
-        status: Status,
+        status: ChartData,
         top_index: float,
     ) -> None:
         marker, label, looks, share, index, history = cells

@@ -9,8 +9,8 @@ import pmt
 from gnuradio import gr
 
 from recency.blocks.support.messages import Pmt, decode, encode, symbol
+from recency.detection.dwell import Samples
 from recency.errors import InputError, RecencyError
-from recency.sensing.source import Samples
 
 log = logging.getLogger(__name__)
 

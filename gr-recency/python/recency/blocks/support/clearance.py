@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from recency.sensing.bands import Band
+from recency.bands.band import Band
 from recency.sensing.results import Slot
 
 Notice = dict[str, object]

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from recency.sensing.bands import Band
-from recency.sensing.receiver import Receiver, View
+from recency.bands.band import Band
+from recency.detection.dwell import Dwell, Samples, Tuning
+from recency.sensing.receiver import Receiver
 from recency.sensing.receiver_source import SURVEY_DWELLS, ReceiverSource
 from recency.sensing.settings import Settings
-from recency.sensing.source import Dwell, Samples
 
 _FINGERPRINT_SAMPLES = 64
 _FINGERPRINTS_KEPT = 256
@@ -42,15 +42,15 @@ class FedSource(ReceiverSource):
     def __init__(
         self,
         bands: Sequence[Band],
-        views: Sequence[View],
+        tunings: Sequence[Tuning],
         settings: Settings,
         retuning: Retuning | None,
     ) -> None:
-        self._cut = _CutDwells(bands, views)
+        self._cut = _CutDwells(bands, tunings)
         super().__init__(self._cut, settings)
         self._retuning = retuning
         self._repeats = _Repeats(retuning.transfer) if retuning and retuning.transfer else None
-        self._unsurveyed = deque(n for n in range(len(views)) for _ in range(SURVEY_DWELLS))
+        self._unsurveyed = deque(n for n in range(len(tunings)) for _ in range(SURVEY_DWELLS))
         self._tuned = None if retuning else 0
         self._pieces: list[Samples] = []
         self._missing = self._count
@@ -74,7 +74,7 @@ class FedSource(ReceiverSource):
         """
         view = self._unsurveyed[0] if self._unsurveyed else self._view_for(band, self._tuned)
         if self._retuning and view != self._tuned:
-            self._retuning.tune(self._cut.views[view].center_hz)
+            self._retuning.tune(self._cut.tunings[view].center_hz)
             self._tuned, self._tuned_at, self._fresh_from = view, self._position, None
             return 0
         if self._retuning:
@@ -114,7 +114,7 @@ class FedSource(ReceiverSource):
         self._missing -= len(piece)
         if self._missing:
             return
-        tuning, start = self._cut.views[view], self._position - self._count
+        tuning, start = self._cut.tunings[view], self._position - self._count
         hop_s = None if self._tuned_at is None else (start - self._tuned_at) / tuning.rate_hz
         samples, time_s = np.concatenate(self._pieces), start / tuning.rate_hz
         self._pieces, self._missing, self._tuned_at = [], self._count, None
@@ -135,8 +135,8 @@ class FedSource(ReceiverSource):
 class _CutDwells(Receiver):
     """Hands over the dwells that FedSource has cut."""
 
-    def __init__(self, bands: Sequence[Band], views: Sequence[View]) -> None:
-        super().__init__(bands, views)
+    def __init__(self, bands: Sequence[Band], tunings: Sequence[Tuning]) -> None:
+        super().__init__(bands, tunings)
         self.dwells: deque[Dwell] = deque()
 
     def dwell(self, view: int, count: int) -> Dwell:

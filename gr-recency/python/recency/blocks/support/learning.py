@@ -13,8 +13,8 @@ from recency.blocks.support.clearance import Clearance, Notice
 from recency.blocks.support.messages import Achieved
 from recency.errors import InputError
 from recency.outputs import check_outputs
-from recency.recordings.slot_log import SlotLog
-from recency.recordings.state_file import StateFile
+from recency.runfiles.slot_log import SlotLog
+from recency.runfiles.state_file import StateFile
 from recency.sensing.results import Slot
 from recency.sensing.sensor import Sensor
 

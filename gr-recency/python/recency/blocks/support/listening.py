@@ -8,14 +8,14 @@ from typing import Any
 import pmt
 
 from recency.api import Bands
+from recency.bands.lists import parse_bands
 from recency.blocks.support.detecting import DetectingBlock
 from recency.blocks.support.feed import FedSource, Retuning
 from recency.blocks.support.messages import symbol
-from recency.blocks.support.tuning import Plan, Tuning
+from recency.blocks.support.tuning import SourceOptions, SourceTuner
+from recency.detection.dwell import Samples
 from recency.errors import RunError
-from recency.sensing.band_lists import parse_bands
 from recency.sensing.settings import Settings
-from recency.sensing.source import Samples
 
 log = logging.getLogger(__name__)
 
@@ -27,17 +27,17 @@ class ListeningBlock(DetectingBlock):
     """Cuts its input into dwells, and moves the source through the `tune` port or a function."""
 
     def _open(self, bands: Bands, rate_hz: float, options: dict[str, Any]) -> Settings:
-        """`options` are fields of Tuning and of Settings."""
-        names = {field.name for field in fields(Tuning)} & set(options)
-        self._tuning = Tuning(rate_hz, **{name: options.pop(name) for name in names})
+        """`options` are fields of SourceOptions and of Settings."""
+        names = {field.name for field in fields(SourceOptions)} & set(options)
+        self._tuning = SourceOptions(rate_hz, **{name: options.pop(name) for name in names})
         settings, parsed = Settings(**options), parse_bands(bands)
-        self._plan = plan = Plan(parsed, self._tuning, settings)
+        self._plan = plan = SourceTuner(parsed, self._tuning, settings)
         self._backlog = math.ceil(_BACKLOG_S * rate_hz)
         retuning = None
         if self._tuning.tune is not None:
             self._backlog = max(self._backlog, _LEAST_RADIO_BACKLOG)
             retuning = Retuning(self._tune, plan.discard, self._backlog, plan.transfer)
-        self._source = FedSource(parsed, plan.views, settings, retuning)
+        self._source = FedSource(parsed, plan.tunings, settings, retuning)
         # The buffer before a block is made twice this long. In a short one a HackRF's transfers
         # are read in parts, which sets off the defect of its driver's ring.
         self.set_output_multiple(self._backlog)

@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 import msgspec
 import pmt
 
+from recency.detection.reading import Reading
 from recency.errors import InputError
-from recency.sensing.source import Reading
 
 Pmt = Any
 _Message = TypeVar("_Message")

@@ -5,13 +5,13 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from recency.bands.band import Band
+from recency.detection.dwell import USABLE_SHARE, Tuning
 from recency.errors import InputError
 from recency.radios.opening import tuner_for
 from recency.radios.profiles import Profile, load_profile
-from recency.sensing.bands import Band
-from recency.sensing.receiver import USABLE_SHARE, View
 from recency.sensing.settings import Settings
-from recency.sensing.tuning import plan_views, reference_views
+from recency.sensing.tuning import plan_tunings, reference_tunings
 
 log = logging.getLogger(__name__)
 
@@ -20,7 +20,7 @@ _HACKRF_TRANSFER = 2**17
 
 
 @dataclass(frozen=True)
-class Tuning:
+class SourceOptions:
     """The options of the sensor and detector blocks that concern their source.
 
     Attributes:
@@ -50,7 +50,7 @@ class Tuning:
             raise InputError(f"The discard time is from 0 to 60 s, not {self.discard_s:g}.")
 
 
-class Plan:
+class SourceTuner:
     """The tunings that show the bands, and what each change of tuning takes.
 
     Attributes:
@@ -58,7 +58,7 @@ class Plan:
         transfer: The length of the driver's buffers, if it is one that may repeat them.
     """
 
-    def __init__(self, bands: Sequence[Band], tuning: Tuning, settings: Settings) -> None:
+    def __init__(self, bands: Sequence[Band], tuning: SourceOptions, settings: Settings) -> None:
         self._tuning = tuning
         self._profile = profile = load_profile(tuning.radio)
         rate_hz, discard_s = tuning.rate_hz, tuning.discard_s
@@ -67,12 +67,12 @@ class Plan:
         self.transfer = _HACKRF_TRANSFER if "hackrf" in profile.device else None
         if tuning.tune is None:
             every = tuple(range(len(bands)))
-            self.views: tuple[View, ...] = (
-                View(tuning.center_hz or 0.0, rate_hz, USABLE_SHARE * rate_hz, every),
+            self.tunings: tuple[Tuning, ...] = (
+                Tuning(tuning.center_hz or 0.0, rate_hz, USABLE_SHARE * rate_hz, every),
             )
             return
-        self.views = _hopping_views(bands, profile, rate_hz, settings)
-        log.info(f"Tunings: {len(self.views)}. Each hop discards {discard_s * 1e3:.0f} ms.")
+        self.tunings = _hopping_tunings(bands, profile, rate_hz, settings)
+        log.info(f"Tunings: {len(self.tunings)}. Each hop discards {discard_s * 1e3:.0f} ms.")
 
     def command(self, center_hz: float) -> dict[str, object]:
         """The message that tunes the source. gr-soapy acts on the keys in this order."""
@@ -84,9 +84,11 @@ class Plan:
         return {"freq": float(center_hz)} | ({"freq_corr": float(tuning.ppm)} if tuning.ppm else {})
 
 
-def _hopping_views(
+def _hopping_tunings(
     bands: Sequence[Band], profile: Profile, rate_hz: float, settings: Settings
-) -> tuple[View, ...]:
+) -> tuple[Tuning, ...]:
     tuner = tuner_for(profile, rate_hz, settings)
-    views = plan_views(bands, tuner)
-    return views + reference_views(views, tuner) if settings.needs_estimate(bands) else views
+    tunings = plan_tunings(bands, tuner)
+    return (
+        tunings + reference_tunings(tunings, tuner) if settings.needs_estimate(bands) else tunings
+    )

@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from recency.bands.band import hertz
+from recency.detection.dwell import Samples
 from recency.errors import InputError
 from recency.radios import soapy
 from recency.radios.gains import Gain, format_gain, parse_gain
 from recency.radios.profiles import Profile
 from recency.radios.soapy import RX, RadioFault
-from recency.sensing.bands import hertz
-from recency.sensing.source import Samples
 from recency.textfiles import suggestion
 
 log = logging.getLogger(__name__)

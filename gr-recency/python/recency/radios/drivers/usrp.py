@@ -4,11 +4,11 @@ import logging
 import math
 import time
 
+from recency.detection.faults import dead_share, runs_of
 from recency.radios import soapy
 from recency.radios.drivers.base import READ_TIMEOUT_S, Radio, Transfer
 from recency.radios.drivers.sample_clock import CLOCK_TOLERANCE
 from recency.radios.soapy import RX, RadioFault
-from recency.sensing.faults import dead_share, runs_of
 
 log = logging.getLogger(__name__)
 

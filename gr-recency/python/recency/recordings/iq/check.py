@@ -10,8 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from recency.detection.dwell import Samples
 from recency.recordings.iq.format import SampleFormat, parse_format
-from recency.sensing.source import Samples
 
 log = logging.getLogger(__name__)
 

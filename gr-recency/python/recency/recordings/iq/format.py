@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from recency.detection.dwell import Samples
 from recency.errors import InputError
-from recency.sensing.source import Samples
 
 _SPELLING = re.compile(r"(?:c([isuf])|([suf])c)(8|16|24|32|64)(?:_?([lb])e)?")
 _BITS = {"i": (8, 16, 24, 32), "u": (8, 16, 32), "f": (32, 64)}

@@ -9,13 +9,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby, pairwise
 
+from recency.bands.band import Band, hertz
+from recency.detection.dwell import USABLE_SHARE
+from recency.detection.settings import MIN_DWELL_SAMPLES
 from recency.errors import InputError
 from recency.recordings.iq.layout import Segment
 from recency.recordings.iq.recording import Recording
 from recency.recordings.iq.streams import FileStream
-from recency.sensing.bands import Band, hertz
-from recency.sensing.receiver import USABLE_SHARE
-from recency.sensing.settings import MIN_DWELL_SAMPLES, Settings
+from recency.sensing.settings import Settings
 from recency.sensing.stream_source import StreamSource
 
 log = logging.getLogger(__name__)
@@ -26,20 +27,20 @@ _SAME_SHARE = 1e-3
 
 
 @dataclass
-class Tuning:
+class Stays:
     """One frequency, and each unbroken stay at it."""
 
     center_hz: float
     visits: list[list[Segment]] = field(default_factory=list)
 
 
-def find_tunings(recording: Recording) -> list[Tuning]:
+def find_tunings(recording: Recording) -> list[Stays]:
     """The frequencies of a recording, lowest first."""
-    tunings: list[Tuning] = []
+    tunings: list[Stays] = []
     tuning_of = {}
     for center_hz in sorted({segment.center_hz or 0.0 for segment in recording.segments}):
         if not tunings or center_hz - tunings[-1].center_hz > _SAME_SHARE * recording.rate_hz:
-            tunings.append(Tuning(center_hz))
+            tunings.append(Stays(center_hz))
         tuning_of[center_hz] = len(tunings) - 1
     if len(tunings) > MAX_TUNINGS:
         raise InputError(f"{recording.name} is over the limit of {MAX_TUNINGS:,} frequencies.")
@@ -49,7 +50,7 @@ def find_tunings(recording: Recording) -> list[Tuning]:
 
 
 def hopping_source(
-    recording: Recording, tunings: list[Tuning], bands: Sequence[Band] | None, settings: Settings
+    recording: Recording, tunings: list[Stays], bands: Sequence[Band] | None, settings: Settings
 ) -> StreamSource:
     """Make a stream of each frequency that a band needs."""
     settings = _fit_dwell(recording, tunings, settings)
@@ -87,7 +88,7 @@ def _size(visit: Sequence[Segment]) -> int:
     return sum(segment.size for segment in visit)
 
 
-def _fit_dwell(recording: Recording, tunings: list[Tuning], settings: Settings) -> Settings:
+def _fit_dwell(recording: Recording, tunings: list[Stays], settings: Settings) -> Settings:
     """Shorten the default dwell until nine visits in ten hold one."""
     sizes = sorted(_size(visit) for tuning in tunings for visit in tuning.visits)
     count = max(sizes[len(sizes) // 10] // recording.frame_size, MIN_DWELL_SAMPLES)
@@ -97,7 +98,7 @@ def _fit_dwell(recording: Recording, tunings: list[Tuning], settings: Settings) 
     return replace(settings, dwell_s=count / recording.rate_hz)
 
 
-def _stream(recording: Recording, tuning: Tuning, count: int) -> FileStream | None:
+def _stream(recording: Recording, tuning: Stays, count: int) -> FileStream | None:
     """Whole dwells only. What is left over goes from a visit's start, where the tuner settles."""
     kept = []
     for visit in tuning.visits:

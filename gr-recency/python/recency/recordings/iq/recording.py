@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, BinaryIO
 
+from recency.bands.band import hertz
+from recency.detection.dwell import Samples
 from recency.errors import InputError
 from recency.recordings.hints import Hints
 from recency.recordings.iq.check import check_format, likely_format
 from recency.recordings.iq.format import SampleFormat, parse_format
 from recency.recordings.iq.layout import TO_THE_END, Facts, Layout, Segment
-from recency.sensing.bands import hertz
-from recency.sensing.source import Samples
 
 log = logging.getLogger(__name__)
 

@@ -5,10 +5,10 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import accumulate
 
+from recency.detection.dwell import Samples
 from recency.errors import InputError, RunError
 from recency.recordings.iq.layout import Segment
 from recency.recordings.iq.recording import Recording
-from recency.sensing.source import Samples
 from recency.sensing.stream import SampleStream
 
 

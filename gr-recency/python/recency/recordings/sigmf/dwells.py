@@ -6,17 +6,18 @@ import os
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from recency.bands.band import Band
+from recency.detection.dwell import Dwell, Tuning
+from recency.detection.settings import MAX_DWELL_SAMPLES, MIN_DWELL_SAMPLES
 from recency.errors import InputError
 from recency.recordings.hints import Hints
 from recency.recordings.iq.format import SampleFormat
 from recency.recordings.iq.recording import HIGHEST_HZ, RATES_HZ
 from recency.recordings.sigmf.metadata import Capture
 from recency.recordings.sigmf.reader import Sigmf
-from recency.sensing.bands import Band
-from recency.sensing.receiver import Receiver, View
+from recency.sensing.receiver import Receiver
 from recency.sensing.receiver_source import ReceiverSource
-from recency.sensing.settings import MAX_DWELL_SAMPLES, MIN_DWELL_SAMPLES, Settings
-from recency.sensing.source import Dwell
+from recency.sensing.settings import Settings
 
 log = logging.getLogger(__name__)
 
@@ -71,7 +72,7 @@ def _merge(given: Band, recorded: Band) -> Band:
 def _check_plan(sigmf: Sigmf, count: int) -> None:
     bands, views = sigmf.info.bands, sigmf.info.views
 
-    def sound(view: View) -> bool:
+    def sound(view: Tuning) -> bool:
         edges_hz = [bands[band].edges_hz for band in view.bands]
         return (
             RATES_HZ[0] <= view.rate_hz <= RATES_HZ[1]
@@ -114,7 +115,7 @@ class _Replay(Receiver):
                 or start is None
                 or count is None
                 or time_s is None
-                or not (0 <= view < len(self.views) and count in (0, self._count))
+                or not (0 <= view < len(self.tunings) and count in (0, self._count))
                 or not all(0 <= value < 1e18 for value in (start, abs(time_s), capture.hop_s or 0))
             ):
                 raise InputError(f"The capture at sample {start} of {sigmf.name} is damaged.")
@@ -125,8 +126,8 @@ class _Replay(Receiver):
                 log.warning(f"{sigmf.name} was cut short. It plays to its last whole dwell.")
                 return
             self._done_bytes = offset + size
-            center_hz = capture.frequency or self.views[view].center_hz
-            rate_hz = self.views[view].rate_hz
+            center_hz = capture.frequency or self.tunings[view].center_hz
+            rate_hz = self.tunings[view].rate_hz
             yield (
                 capture,
                 Dwell(_FORMAT.decode(data), view, center_hz, rate_hz, time_s, capture.hop_s),

@@ -15,9 +15,9 @@ from typing import TypeVar
 import msgspec
 import numpy as np
 
+from recency.bands.band import Band
+from recency.detection.dwell import Tuning
 from recency.errors import InputError
-from recency.sensing.bands import Band
-from recency.sensing.receiver import View
 
 log = logging.getLogger(__name__)
 
@@ -64,7 +64,7 @@ class Global(msgspec.Struct, rename=_key, omit_defaults=True):
     extensions: list[Extension] | dict[str, object] | None = None
     dwell_samples: int | None = None
     bands: tuple[Band, ...] = ()
-    views: tuple[View, ...] = ()
+    views: tuple[Tuning, ...] = ()
 
 
 class Capture(msgspec.Struct, rename=_key, omit_defaults=True, gc=False):

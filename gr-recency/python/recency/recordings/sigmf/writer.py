@@ -10,12 +10,12 @@ import msgspec
 import numpy as np
 
 from recency import __version__
+from recency.detection.dwell import Dwell
 from recency.errors import RunError
 from recency.outputs import cannot_write
 from recency.recordings.sigmf import metadata
 from recency.recordings.sigmf.files import DATA, META
 from recency.sensing.receiver import Receiver
-from recency.sensing.source import Dwell
 
 
 class _GrowingFile:
@@ -60,7 +60,7 @@ class Recorder(Receiver):
     """
 
     def __init__(self, receiver: Receiver, name: Path) -> None:
-        super().__init__(receiver.bands, receiver.views)
+        super().__init__(receiver.bands, receiver.tunings)
         self._receiver = receiver
         self._origin: datetime | None = None
         self._surveying = False
@@ -96,12 +96,12 @@ class Recorder(Receiver):
         info = metadata.Global(
             datatype="cf32_le",
             version="1.2.0",
-            sample_rate=float(self.views[0].rate_hz),
+            sample_rate=float(self.tunings[0].rate_hz),
             recorder=f"gr-recency {__version__}",
             extensions=[metadata.Extension("recency", metadata.EXTENSION_VERSION, optional=True)],
             dwell_samples=count,
             bands=self.bands,
-            views=self.views,
+            views=self.tunings,
         )
         self._meta.length = 0  # The line only ever grows, so it covers the one before.
         self._meta.append(metadata.FIRST_LINE_START + _encode(info) + metadata.FIRST_LINE_END)

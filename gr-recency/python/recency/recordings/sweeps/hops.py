@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from recency.bands.band import hertz
+from recency.detection.bins import Floats
 from recency.errors import InputError
 from recency.recordings.sweeps.rows import Rows
 from recency.recordings.text.cells import number
 from recency.recordings.text.stream import TextStream
-from recency.sensing.bands import hertz
-from recency.sensing.bins import Floats
 
 MAX_SWEEP_BINS = 2**23
 MAX_HOPS = 100_000

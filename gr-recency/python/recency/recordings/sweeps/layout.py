@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from recency.bands.band import Band, split_span
+from recency.detection.bins import Bins, Floats, Ints, Mask
+from recency.detection.scatter import looks_from_steps
 from recency.recordings.sweeps.hops import HACKRF_SWEEP, RTL_POWER, SOAPY_POWER, Hop, spans_hz
 from recency.recordings.text.cells import MAX_LEVEL_DB
-from recency.recordings.text.scatter import looks_from_steps
-from recency.sensing.bands import Band, split_span
-from recency.sensing.bins import Bins, Floats, Ints, Mask
 
 log = logging.getLogger(__name__)
 

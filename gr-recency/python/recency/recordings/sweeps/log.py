@@ -7,15 +7,15 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from recency.bands.band import Band, hertz
+from recency.detection.bins import Ints, Power
+from recency.detection.detector import Detector
 from recency.recordings.sweeps.hops import survey
 from recency.recordings.sweeps.layout import SweepLayout
 from recency.recordings.sweeps.rows import HEAD_CELLS, Dialect, Rows, read_rows, read_rows_ahead
 from recency.recordings.text.clock import Clock
-from recency.recordings.text.source import Batch, LevelSource, linear_power
+from recency.recordings.text.source import LevelSource, SlotRows, linear_power
 from recency.recordings.text.stream import TextStream
-from recency.sensing.bands import Band, hertz
-from recency.sensing.bins import Ints, Power
-from recency.sensing.detector import Detector
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source
 from recency.sensing.stream_plan import announce
@@ -78,7 +78,7 @@ class _Assembler:
         self._last_stamp: list[str] = []
         self._any_given = False
 
-    def batches(self, blocks: Iterator[Rows]) -> Iterator[Batch]:
+    def batches(self, blocks: Iterator[Rows]) -> Iterator[SlotRows]:
         """The sweeps, as linear power."""
         most = max(2, _BATCH_LEVELS // self._grid.size)
         for rows in blocks:
@@ -183,7 +183,7 @@ class _Assembler:
         self._grid = grids[-1].copy()
         return grids[:-1]
 
-    def _batch(self, times_s: list[float], grids: Power) -> Batch:
+    def _batch(self, times_s: list[float], grids: Power) -> SlotRows:
         self._any_given = True
         levels_db = grids.reshape(len(grids), -1).take(self._layout.picks, axis=1)
-        return Batch(times_s, linear_power(levels_db))
+        return SlotRows(times_s, linear_power(levels_db))

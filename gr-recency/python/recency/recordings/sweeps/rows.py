@@ -9,6 +9,7 @@ from itertools import islice
 
 import numpy as np
 
+from recency.detection.bins import Floats, Ints
 from recency.recordings.sweeps import scanner
 from recency.recordings.text.cells import (
     DELIMITERS,
@@ -17,8 +18,7 @@ from recency.recordings.text.cells import (
     numbers,
     split,
 )
-from recency.recordings.text.stream import Block, TextStream
-from recency.sensing.bins import Floats, Ints
+from recency.recordings.text.stream import Lines, TextStream
 from recency.textfiles import decode, is_comment
 from recency.units import quote
 
@@ -71,7 +71,7 @@ class Rows:
         edges: Where each line of the block starts, and where the last ends.
     """
 
-    block: Block
+    block: Lines
     dialect: Dialect
     values: Floats
     starts: Ints
@@ -105,7 +105,7 @@ class Rows:
         return self.cells(row, 80)[: self.dialect.stamp_cells]
 
 
-def read_rows(text: TextStream, blocks: Iterable[Block], dialect: Dialect) -> Iterator[Rows]:
+def read_rows(text: TextStream, blocks: Iterable[Lines], dialect: Dialect) -> Iterator[Rows]:
     """Parse blocks. Loading compiled code takes a second, so only long logs do it."""
     seen_bytes = 0
     for block in blocks:
@@ -130,7 +130,7 @@ def read_rows_ahead(text: TextStream, dialect: Dialect) -> Iterator[Rows]:
             waiting.extend(islice(parsing, 1))
 
 
-def parse_block(text: TextStream, block: Block, dialect: Dialect, compiled: bool) -> Rows:
+def parse_block(text: TextStream, block: Lines, dialect: Dialect, compiled: bool) -> Rows:
     """Parse one block. Python reads whatever lines the compiled scanner does not."""
     data = np.frombuffer(block.data, np.uint8)
     edges = np.zeros(block.line_count + 1, np.int64)
@@ -158,7 +158,7 @@ def parse_block(text: TextStream, block: Block, dialect: Dialect, compiled: bool
 
 
 def _parse_line(
-    text: TextStream, block: Block, dialect: Dialect, line: int, line_text: str
+    text: TextStream, block: Lines, dialect: Dialect, line: int, line_text: str
 ) -> list[float]:
     """A line's numbers, or none if it is not a row."""
     if is_comment(line_text) or not line_text.strip(dialect.delimiter + ' \t"'):

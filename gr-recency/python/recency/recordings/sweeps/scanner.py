@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from recency.sensing.bins import Floats, Ints
+from recency.detection.bins import Floats, Ints
 
 UNREAD = -1
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from recency.bands.band import Band, hertz
 from recency.errors import InputError
-from recency.sensing.bands import Band, hertz
 from recency.textfiles import suggestion
 from recency.units import parse_hertz, quote
 

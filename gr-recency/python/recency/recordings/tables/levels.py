@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from recency.recordings.tables.level_detector import ColumnDetector
+from recency.bands.band import Band
+from recency.detection.bins import Floats
+from recency.detection.level_detector import ColumnDetector
+from recency.detection.scatter import looks_from_steps
 from recency.recordings.tables.outline import Line
 from recency.recordings.tables.table import Table
-from recency.recordings.text.scatter import looks_from_steps
-from recency.recordings.text.source import Batch, LevelSource, linear_power
-from recency.sensing.bands import Band
-from recency.sensing.bins import Floats
+from recency.recordings.text.source import LevelSource, SlotRows, linear_power
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source
 
@@ -22,7 +22,7 @@ def open_level_table(
 ) -> Source:
     """Judge the table's rows, with a threshold that suits the scatter of its first `lines`."""
     detector = ColumnDetector(bands, _looks(_power(table, table.sample(lines))), settings)
-    batches = (Batch(batch.times_s, _power(table, batch.rows)) for batch in table.batches())
+    batches = (SlotRows(batch.times_s, _power(table, batch.rows)) for batch in table.batches())
     return LevelSource(table.text, batches, bands, settings, detector)
 
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from recency.bands.text import MAX_BANDS
 from recency.errors import InputError
 from recency.recordings.text.cells import DELIMITERS, MAX_LEVEL_DB, is_number, number, split
 from recency.recordings.text.clock import looks_like_stamp
-from recency.sensing.band_text import MAX_BANDS
 from recency.textfiles import is_comment, is_total
 
 STATE_WORDS = {"idle": 1.0, "free": 1.0, "clear": 1.0, "busy": 0.0, "occupied": 0.0}

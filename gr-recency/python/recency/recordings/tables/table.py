@@ -6,14 +6,14 @@ from itertools import islice
 
 import numpy as np
 
+from recency.detection.bins import Floats, Mask
 from recency.errors import InputError
 from recency.recordings.tables.columns import Columns
 from recency.recordings.tables.outline import WORDS, Line
 from recency.recordings.text.cells import ends_in_mid_level, numbers, split
 from recency.recordings.text.clock import Clock
-from recency.recordings.text.source import Batch
-from recency.recordings.text.stream import Block, TextStream
-from recency.sensing.bins import Floats, Mask
+from recency.recordings.text.source import SlotRows
+from recency.recordings.text.stream import Lines, TextStream
 from recency.textfiles import is_comment, is_total
 from recency.units import quote
 
@@ -34,18 +34,18 @@ class Table:
         self._wanted = [columns.bands[member] for group in members for member in group]
         self._starts = np.cumsum([0] + [len(group) for group in members[:-1]])
 
-    def batches(self) -> Iterator[Batch]:
+    def batches(self) -> Iterator[SlotRows]:
         """The readings of the wanted columns, with NaN for those that are missing."""
         clock = Clock(self.text, self.columns.time_unit_s)
         for block in self.text.blocks():
             rows = self._rows(block, block.lines())
             while part := list(islice(rows, max(1, _BATCH_CELLS // len(self._wanted)))):
                 times_s = [clock.tick(stamp, line) for line, stamp, _ in part]
-                yield Batch(times_s, np.array([values for _, _, values in part]))
+                yield SlotRows(times_s, np.array([values for _, _, values in part]))
 
     def sample(self, lines: Sequence[Line]) -> Floats:
         """The readings in the first rows, however many other lines lie among them."""
-        rows = [values for _, _, values in self._rows(Block(b"", 1), iter(lines))]
+        rows = [values for _, _, values in self._rows(Lines(b"", 1), iter(lines))]
         return np.array(rows[:_SAMPLE_ROWS]).reshape(-1, len(self._wanted))
 
     def any_of(self, marks: Mask) -> Mask:
@@ -57,7 +57,7 @@ class Table:
         return np.add.reduceat(values, self._starts, axis=1)
 
     def _rows(
-        self, block: Block, lines: Iterator[Line]
+        self, block: Lines, lines: Iterator[Line]
     ) -> Iterator[tuple[int, list[str], list[float]]]:
         columns = self.columns
         for line_number, line in lines:

@@ -6,15 +6,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from recency.bands.band import Band
+from recency.detection.bins import Floats, Power
+from recency.detection.reading import NO_READING, Reading
 from recency.errors import InputError
 from recency.recordings.tables.columns import Columns
 from recency.recordings.tables.outline import Line
 from recency.recordings.tables.table import Table
 from recency.recordings.text.source import TextSource
-from recency.sensing.bands import Band
-from recency.sensing.bins import Floats, Power
 from recency.sensing.settings import Settings
-from recency.sensing.source import NO_READING, Reading
 from recency.units import quote
 
 log = logging.getLogger(__name__)

@@ -7,6 +7,7 @@ from codecs import BOM_UTF8
 from collections.abc import Mapping, Sequence
 from typing import BinaryIO
 
+from recency.bands.band import Band
 from recency.errors import InputError
 from recency.recordings.hints import Hints
 from recency.recordings.sweeps.log import open_sweep_log
@@ -18,7 +19,6 @@ from recency.recordings.tables.outline import Line, best_delimiter
 from recency.recordings.tables.table import Table
 from recency.recordings.tables.trace import TraceSource, meaning_of_ones
 from recency.recordings.text.stream import GZIP_MAGIC, MAX_LINE_BYTES, TextStream
-from recency.sensing.bands import Band
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source
 from recency.textfiles import decode, detect_encoding, is_comment

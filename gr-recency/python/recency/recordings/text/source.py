@@ -9,20 +9,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from recency.recordings.tables.level_detector import ColumnDetector
+from recency.bands.band import Band
+from recency.detection.bins import Floats, Power
+from recency.detection.detector import Detector
+from recency.detection.level_detector import ColumnDetector
+from recency.detection.reading import Reading
 from recency.recordings.text.cells import MAX_LEVEL_DB
 from recency.recordings.text.stream import TextStream
-from recency.sensing.bands import Band
-from recency.sensing.bins import Floats, Power
-from recency.sensing.detector import Detector
 from recency.sensing.settings import Settings
-from recency.sensing.source import Reading, Source, neighbour_views
+from recency.sensing.source import Source, neighbour_views
 
 log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Batch:
+class SlotRows:
     """Consecutive slots: the time of each, and a row of values for each."""
 
     times_s: Sequence[float]
@@ -42,7 +43,11 @@ class TextSource(Source):
     complete = True
 
     def __init__(
-        self, text: TextStream, batches: Iterator[Batch], bands: Sequence[Band], settings: Settings
+        self,
+        text: TextStream,
+        batches: Iterator[SlotRows],
+        bands: Sequence[Band],
+        settings: Settings,
     ) -> None:
         super().__init__(bands, neighbour_views(len(bands), settings.view_width))
         self._text = text
@@ -54,8 +59,8 @@ class TextSource(Source):
         self._slots = 0
         self._shares: tuple[float, float] = (0.0, 0.0)
 
-    def _read_ahead(self, batches: Iterator[Batch]) -> Iterator[Batch]:
-        def read() -> tuple[Batch | None, float]:
+    def _read_ahead(self, batches: Iterator[SlotRows]) -> Iterator[SlotRows]:
+        def read() -> tuple[SlotRows | None, float]:
             return next(batches, None), self._text.progress() or 0.0
 
         batch, share = read()
@@ -116,7 +121,7 @@ class LevelSource(TextSource):
     def __init__(
         self,
         text: TextStream,
-        batches: Iterator[Batch],
+        batches: Iterator[SlotRows],
         bands: Sequence[Band],
         settings: Settings,
         detector: Detector | ColumnDetector,

@@ -29,7 +29,7 @@ _POLL_S = 0.1
 
 
 @dataclass(frozen=True)
-class Block:
+class Lines:
     """Whole lines, in UTF-8 or a legacy code page, each ending in a newline.
 
     Attributes:
@@ -66,10 +66,10 @@ class TextStream:
         self._interrupted = threading.Event()
         self._warned: set[str] = set()
         self._blocks = self._split(_unix_lines(_utf8(self._unpacked(self._chunks()))))
-        self._seen: list[Block] = []
+        self._seen: list[Lines] = []
         self._seen_bytes = 0
 
-    def peek(self) -> Iterator[Block]:
+    def peek(self) -> Iterator[Lines]:
         """The blocks from the start, all of which `blocks` will give again."""
         yield from tuple(self._seen)
         for block in self._blocks:
@@ -82,7 +82,7 @@ class TextStream:
                 )
             yield block
 
-    def blocks(self) -> Iterator[Block]:
+    def blocks(self) -> Iterator[Lines]:
         """The blocks from the start, for the last time."""
         while self._seen:
             yield self._seen.pop(0)
@@ -151,7 +151,7 @@ class TextStream:
         if data.strip(b"\0 \r\n"):
             log.warning(f"{self.name} has stray bytes after its gzip data, which are left out.")
 
-    def _split(self, chunks: Iterator[bytes]) -> Iterator[Block]:
+    def _split(self, chunks: Iterator[bytes]) -> Iterator[Lines]:
         line, held = 1, bytearray()
         for chunk in chunks:
             end = chunk.rfind(b"\n") + 1
@@ -161,14 +161,14 @@ class TextStream:
                     "the limit. Is this a sweep log or a trace?"
                 )
             if end:
-                block = Block(b"".join([held, memoryview(chunk)[:end]]), line)
+                block = Lines(b"".join([held, memoryview(chunk)[:end]]), line)
                 line += block.line_count
                 yield block
                 held.clear()
             held += chunk[end:]
         # A crash can leave zeros at the end of a file, and DOS leaves its end mark.
         if last := bytes(held).rstrip(b"\0\x1a"):
-            yield Block(last + b"\n", line, unended=True)
+            yield Lines(last + b"\n", line, unended=True)
 
 
 def _size(stream: BinaryIO) -> int | None:

@@ -1,0 +1,1 @@
+"""Bands, and the ways to name them: lists, files and presets."""

@@ -1,0 +1,36 @@
+"""`recency replay`."""
+
+import click
+
+from recency.bands.band import Band
+from recency.cli import options
+from recency.cli.run_options import RunOptions, realtime_option, run_options
+from recency.cli.session import run_session
+from recency.recordings.hints import Hints
+from recency.recordings.opening import input_files, open_recording
+from recency.sensing.settings import Settings
+
+
+@click.command()
+@click.argument("files", nargs=-1, required=True, metavar="FILE...")
+@options.bands_option()
+@options.hint_options
+@options.settings_options()
+@options.VIEW_WIDTH
+@run_options
+@realtime_option
+def command(
+    files: tuple[str, ...],
+    bands: tuple[Band, ...] | None,
+    hints: Hints,
+    settings: Settings,
+    run: RunOptions,
+) -> None:
+    """Find the best band in a recording.
+
+    FILE is wideband IQ, a sweep log or an occupancy trace; - is standard input. Several IQ files
+    are a band each, and a hop switches file.
+    """
+    run_session(
+        lambda: open_recording(files, bands, settings, hints), settings, run, input_files(files)
+    )

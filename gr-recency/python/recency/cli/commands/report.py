@@ -1,0 +1,50 @@
+"""`recency report`."""
+
+from pathlib import Path
+
+import click
+
+from recency.cli import options
+from recency.outputs import check_outputs, write_atomically
+from recency.reports.text import printable
+
+
+@click.command()
+@click.argument("log", metavar="LOG")
+@click.option(
+    "--out",
+    "-o",
+    type=options.FILE,
+    metavar="FILE",
+    help="Where to write the page; - is standard output [the log's name, ending in .html].",
+)
+def command(log: str, out: Path | None) -> None:
+    """Make one HTML page of a run: the band to use, and why.
+
+    LOG is what --log wrote, gzipped or not; - is standard input.
+    """
+    from recency.reports.log.confidence import recommend
+    from recency.reports.log.digest import LogDigest
+    from recency.reports.log.page import report_page
+    from recency.reports.log.verdict import headline, reasons
+
+    to_stdout = out == Path("-")
+    if out and not to_stdout:
+        check_outputs([out], [Path(log)])
+    digest = LogDigest(log)
+    found = recommend(digest)
+    page = report_page(digest, found).encode()
+    if to_stdout:
+        click.echo(page, nl=False)
+        return
+    out = out or _beside(log)
+    write_atomically(out, page)
+    for line in (f"{headline(digest, found)}.", *reasons(digest, found), f"Wrote {out}."):
+        click.echo(printable(line))
+
+
+def _beside(log: str) -> Path:
+    named = Path(log).is_file() and log != "-"
+    out = Path(log.removesuffix(".gz")).with_suffix(".html") if named else Path("report.html")
+    check_outputs([out], [Path(log)])
+    return out

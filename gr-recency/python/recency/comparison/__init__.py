@@ -1,0 +1,1 @@
+"""Several policies played through one recording."""

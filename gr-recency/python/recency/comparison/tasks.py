@@ -1,0 +1,109 @@
+"""A comparison as a task that any worker can run, and the sorting of files into recordings."""
+
+import logging
+import threading
+from collections.abc import Callable, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from recency.bands.band import Band
+from recency.comparison.contest import Contest
+from recency.comparison.results import Comparison
+from recency.errors import InputError, RecencyError
+from recency.recordings.hints import Hints
+from recency.recordings.iq.files import Files, find_files
+from recency.recordings.iq.names import name_facts
+from recency.recordings.opening import open_recording
+from recency.recordings.pipes import HEAD_BYTES
+from recency.recordings.text.opening import looks_like_text
+from recency.sensing.settings import Settings
+from recency.sensing.source import Source
+
+Watcher = Callable[[Source], Callable[[], bool]]
+"""Is shown the open recording, and returns what to ask before each slot whether to go on."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What came of a task. A recording that breaks halfway has a comparison and an error."""
+
+    name: str
+    comparison: Comparison | None
+    error: RecencyError | None = None
+    warnings: tuple[str, ...] = ()
+    """Those that a worker had nobody to tell."""
+
+
+@dataclass(frozen=True)
+class Task:
+    """One recording, and the settings of each policy that is to play it."""
+
+    name: str
+    paths: tuple[str, ...]
+    bands: tuple[Band, ...] | None
+    hints: Hints
+    entrants: tuple[Settings, ...]
+
+    def run(self, watcher: Watcher | None = None) -> Outcome:
+        """Play the recording. What is wrong with it is returned, so that other tasks go on."""
+        contest = None
+        try:
+            source = open_recording(self.paths, self.bands, self.entrants[0], self.hints)
+            with closing(source):
+                contest = Contest(self.name, source, self.entrants)
+                contest.run(*([watcher(source)] if watcher else []))
+        except RecencyError as error:
+            return Outcome(self.name, contest.result() if contest else None, error)
+        return Outcome(self.name, contest.result())
+
+    def for_a_worker(self) -> "Task":
+        """The same task, for a process that has another working folder."""
+        if "-" in self.paths:
+            raise InputError("A cluster cannot read standard input. Name a file that it can see.")
+        return replace(self, paths=tuple(str(Path(path).absolute()) for path in self.paths))
+
+
+def run_on_a_worker(task: Task) -> Outcome:
+    """Run a task, and bring its warnings back with it."""
+    logger, keeper = logging.getLogger("recency"), _WarningKeeper()
+    logger.addHandler(keeper)
+    try:
+        outcome = task.run()
+    finally:
+        logger.removeHandler(keeper)
+    return replace(outcome, warnings=tuple(keeper.warnings))
+
+
+class _WarningKeeper(logging.Handler):
+    """Keeps the warnings of one thread, since a worker may run other tasks on others."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self._thread = threading.get_ident()
+        self.warnings: list[str] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.thread == self._thread:
+            self.warnings.append(record.getMessage())
+
+
+def recordings(paths: Sequence[str], hints: Hints, each: bool) -> list[tuple[str, ...]]:
+    """Sort files into recordings. IQ files together are one, as in `replay`, unless `each`."""
+    distinct: dict[tuple[Files, ...] | str, str] = {}
+    has_text = False
+    for path in paths:
+        found: tuple[Files, ...] = ()
+        with suppress(InputError, OSError):  # The task will say what is wrong with the file.
+            found = () if path == "-" else tuple(find_files(Path(path)))
+            has_text |= not hints.format and any(map(_is_text, found))
+        distinct.setdefault(found or path, path)
+    return [(path,) for path in distinct.values()] if each or has_text else [tuple(paths)]
+
+
+def _is_text(files: Files) -> bool:
+    described = files != Files(files.data) or name_facts(str(files.data)).format
+    if described or not files.data.is_file():
+        return False
+    with files.data.open("rb") as file:
+        return looks_like_text(file.read(HEAD_BYTES))

@@ -1,0 +1,1 @@
+"""From spectra to verdicts: the noise floor and the threshold tests."""

@@ -1,0 +1,1 @@
+"""The fusion centre, its nodes, and the messages between them."""

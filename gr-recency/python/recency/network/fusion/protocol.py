@@ -1,0 +1,139 @@
+"""The messages between a fusion centre and its nodes, each one frame of JSON.
+
+The centre never speaks unasked except to assign. A node's heartbeat says which assignment it
+holds, so every loss is mended by the next one. docs/fusion.md has the whole exchange.
+"""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+import msgspec
+from msgspec import Meta, Struct
+
+from recency.bands.band import Band
+from recency.detection.reading import Reading
+from recency.network.sockets import Limits
+
+VERSION = 1
+HEARTBEAT_S = 1.0
+MOST_SLOTS_AHEAD = 1024
+MOST_VERDICTS = 128
+LONGEST_NAME = 64
+LIMITS = Limits(frame_bytes=2**20, queue=64, buffer_bytes=2**14)
+"""Small buffers make live nodes drop reports when the centre is behind, rather than queue them."""
+
+Count = Annotated[int, Meta(ge=0, le=2**53)]
+Decibels = Annotated[float, Meta(ge=-1e6, le=1e6)]
+SlotSeconds = Annotated[float, Meta(ge=1e-9, le=1e9)]
+Name = Annotated[str, Meta(min_length=1, max_length=LONGEST_NAME)]
+
+
+class NodeVerdict(Struct, array_like=True, frozen=True, gc=False):
+    """One node's reading of one slot, and the slot's time by that node's clock."""
+
+    time_s: Annotated[float, Meta(ge=-1e12, le=1e12)]
+    idle: bool | None
+    power_db: Decibels | None = None
+    floor_db: Decibels | None = None
+    threshold_db: Decibels | None = None
+    unsure: bool = False
+
+    @classmethod
+    def of(cls, reading: Reading, time_s: float) -> "NodeVerdict":
+        """Rounded as a slot is, which halves the bytes."""
+        levels_db = (reading.power_db, reading.floor_db, reading.threshold_db)
+        power, floor, threshold = (x if x is None else round(float(x), 4) for x in levels_db)
+        idle = None if reading.idle is None else bool(reading.idle)
+        return cls(round(float(time_s), 9), idle, power, floor, threshold, bool(reading.unsure))
+
+    def reading(self) -> Reading:
+        """The same, for the loop."""
+        return Reading(self.idle, self.power_db, self.floor_db, self.threshold_db, self.unsure)
+
+
+class _Message(Struct, tag_field="type", tag=str.lower, frozen=True):
+    """Each subclass is the message of its name."""
+
+
+class Heartbeat(_Message, frozen=True):
+    """A node is alive, holds this assignment, and has played its recording up to `position`."""
+
+    version: int
+    assignment: Count | None = None
+    until: Count | None = None
+    position: Count = 0
+
+
+class Join(_Message, frozen=True):
+    """A node introduces itself. `unreported` is the first of its own slots that no centre has."""
+
+    name: Name
+    bands: Annotated[tuple[Band, ...], Meta(min_length=1)]
+    live: bool
+    slot_s: SlotSeconds | None = None
+    unreported: Count = 0
+
+
+class Report(_Message, frozen=True):
+    """Verdicts for consecutive slots from `first`, or a live node's latest.
+
+    `ended` says that the recording has no slot after these.
+    """
+
+    assignment: Count
+    band: Count
+    verdicts: Annotated[list[NodeVerdict], Meta(max_length=MOST_VERDICTS)]
+    first: Count = 0
+    ended: bool = False
+
+
+class Leave(_Message, frozen=True):
+    """A node is going, and need not be waited for."""
+
+
+class Plan(_Message, frozen=True):
+    """The centre does not know this node, and asks it to join. It names its bands, if any."""
+
+    version: int
+    bands: tuple[Band, ...] | None
+
+
+class Assign(_Message, frozen=True, omit_defaults=True):
+    """Sense `band`.
+
+    A recording plays slots of `slot_s` from `first` to just before `until`. A live node sends at
+    most one report for each `gap_s`.
+    """
+
+    assignment: Count
+    band: Count
+    first: Count = 0
+    until: Count | None = None
+    slot_s: SlotSeconds | None = None
+    gap_s: Annotated[float, Meta(ge=0, le=3600)] = 0.0
+
+
+class Refuse(_Message, frozen=True):
+    """The node does not fit this network."""
+
+    reason: Annotated[str, Meta(max_length=1000)]
+
+
+class Dismiss(_Message, frozen=True):
+    """The run is complete."""
+
+
+FromNode = Heartbeat | Join | Report | Leave
+FromCentre = Plan | Assign | Refuse | Dismiss
+FROM_NODE: "msgspec.json.Decoder[FromNode]" = msgspec.json.Decoder(FromNode)
+FROM_CENTRE: "msgspec.json.Decoder[FromCentre]" = msgspec.json.Decoder(FromCentre)
+
+
+def shared(bands: Sequence[Band]) -> tuple[Band, ...]:
+    """The bands without their noise floors, which hold for one receiver only."""
+    return tuple(Band(band.center_hz, band.width_hz, band.name, band.snr_db) for band in bands)
+
+
+def pace(centre_slot_s: float | None, node_slot_s: float | None) -> float:
+    """How many of a node's slots pass in one of the centre's."""
+    return centre_slot_s / node_slot_s if centre_slot_s and node_slot_s else 1.0

@@ -1,0 +1,1 @@
+"""What the readings say of each band: counts, intervals and the ranking."""

@@ -1,0 +1,1 @@
+"""The predictive policy. Start at `policy`."""

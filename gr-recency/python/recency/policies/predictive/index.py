@@ -1,0 +1,146 @@
+"""The index of `predictive`: an upper confidence bound that recency pulls towards 1.
+
+With U_k the bound on band k's chance of being idle in the next slot, the index is its pay times
+
+    1 - (1 - U_k) / (1 + r_k^2)^2,    r_k = (slots since its last reading + doubt_k) / P.
+
+The patience P grows with the run's age, as in the paper's n / tau, but only up to a limit, so a
+change is found as soon in an old run as in a young one.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from recency.policies.predictive.belief import (
+    SharedBelief,
+    forecast,
+    idle_run_slots,
+    long_run_share,
+    mean_chance,
+)
+from recency.policies.predictive.doubt import pulled_up
+from recency.policies.predictive.reward import PayingBand, best_pay, expected_reward
+from recency.policies.rule import NO_BAND, kernel
+
+_FIRST_PATIENCE, _LAST_PATIENCE = 24.0, 1000.0
+"""P over the number of bands, at the start and at most."""
+_PATIENCE_A_SLOT = 1.5
+_UNKNOWN_PATIENCE = 7.0
+"""P over the number of bands, for a band that has not yet given a reading."""
+_FIRST_Z_SQUARED, _Z_SQUARED_GROWTH, _SETTLED_LOOKS = 1.8, 0.3, 250.0
+_Z_SQUARED_ABSENT, _MOST_ADDED = 8.0, 3.0
+"""Absence widens the bound too, so that a few unlucky looks do not rule a band out."""
+_SHORT_STAY, _LONG_STAY, _FIRST_STAY = 6.0, 50.0, 3.0
+"""The stays that the cost of a hop is spread over, in units of that cost."""
+_STAY_A_SLOT = 0.05
+
+
+@dataclass(slots=True)
+class PredictiveState(SharedBelief):
+    view_number: int = NO_BAND
+    """The view of the last slot."""
+    now: int = 0
+    """The time of the latest reading in slots, those lost to hops included."""
+    timed_slot: int = 0
+    """The slot that `now` belongs to."""
+    owed_slots: float = 0.0
+    """The part of a slot that hops have cost and `now` does not yet show."""
+    patience: float = 1.0
+    unknown_patience: float = 1.0
+    z_squared: float = _FIRST_Z_SQUARED
+    shares_views: bool = False
+    best_level: float = 0.0
+    """The highest long-run index in view, while a choice is made."""
+
+
+@dataclass(slots=True)
+class PredictiveBand(PayingBand):
+    read_at: int = 0
+    """The time of its last reading, chosen or overheard."""
+    doubt: float = 0.0
+    """Slots of absence that its readings have not made up for."""
+
+
+@kernel
+def set_pace(state: PredictiveState) -> None:
+    """Bring P and z up to the run's age."""
+    count, age = state.band_count, state.now + 1
+    patience = min(_FIRST_PATIENCE * count + _PATIENCE_A_SLOT * age, _LAST_PATIENCE * count)
+    dearness = 1 + state.hop_cost_slots / 2
+    state.patience = patience * dearness
+    state.unknown_patience = _UNKNOWN_PATIENCE * count * dearness
+    looks = min(age / count, _SETTLED_LOOKS)
+    state.z_squared = _FIRST_Z_SQUARED + _Z_SQUARED_GROWTH * math.log1p(looks)
+
+
+@kernel
+def next_gap(state: PredictiveState, band: PredictiveBand) -> int:
+    """The slots from the band's last reading to the next slot."""
+    return state.now + 1 - band.read_at
+
+
+@kernel
+def _hope(state: PredictiveState, band: PredictiveBand, chance: float, unsure: float) -> float:
+    """The index for this chance of idle. U is Wilson's bound, or the normal one if that is less."""
+    gap = next_gap(state, band)
+    z_squared = state.z_squared + min(_Z_SQUARED_ABSENT * gap / state.patience, _MOST_ADDED)
+    x, spread = z_squared * unsure / (1 - unsure), chance * (1 - chance)
+    wilson = (chance + x / 2 + math.sqrt(x * (spread + x / 4))) / (1 + x)
+    bound = min(wilson, chance + math.sqrt(z_squared * unsure * spread))
+    patience = state.patience if band.known else state.unknown_patience
+    high = pulled_up(bound, gap + band.doubt, patience)
+    pay = best_pay(band, state.now + 1, state.patience)
+    return max(high * pay + (1 - high) * band.busy_pay, expected_reward(band, chance))
+
+
+@kernel
+def index(state: PredictiveState, band: PredictiveBand) -> float:
+    """Where hops are free."""
+    chance, unsure = forecast(state, band, next_gap(state, band))
+    return _hope(state, band, chance, unsure)
+
+
+@kernel
+def _index_in_view(state: PredictiveState, band: PredictiveBand) -> float:
+    """Staying is worth the next slot, or a short wait for the band to clear."""
+    gap = next_gap(state, band)
+    chance, unsure = forecast(state, band, gap)
+    soon = mean_chance(band, gap, 1 + _SHORT_STAY * state.hop_cost_slots)
+    return _hope(state, band, max(chance, soon), unsure)
+
+
+@kernel
+def _index_after_hop(state: PredictiveState, band: PredictiveBand) -> float:
+    """Reward over time, hop included, for the best of three stays: a slot, an idle run, or long."""
+    cost = state.hop_cost_slots
+    chance, unsure = forecast(state, band, next_gap(state, band) + int(state.owed_slots + cost))
+    for_a_slot = _hope(state, band, chance, unsure) / (1 + cost)
+    idle_slots = chance * idle_run_slots(band)
+    for_a_run = idle_slots * band.idle_pay / (idle_slots + 1 + cost)
+    level = _hope(state, band, min(chance, long_run_share(state, band)), unsure)
+    stay = min(_FIRST_STAY * cost + _STAY_A_SLOT * state.now, _LONG_STAY * cost)
+    if level * stay / (stay + cost) <= state.best_level:  # It would soon come back.
+        stay = min(stay, 1 + _SHORT_STAY * cost)
+    return max(for_a_slot, for_a_run, level * stay / (stay + cost))
+
+
+@kernel
+def index_with_hops(state: PredictiveState, band: PredictiveBand) -> float:
+    """Reward for each slot of time. `note_best_level` must come first."""
+    if band.view_number == state.view_number:
+        return _index_in_view(state, band)
+    return _index_after_hop(state, band)
+
+
+@kernel
+def note_best_level(state: PredictiveState, bands: Sequence[PredictiveBand]) -> None:
+    """Note what staying in view is worth in the long run."""
+    state.best_level = 0.0
+    for k in range(len(bands)):
+        band = bands[k]
+        if band.open and band.view_number == state.view_number:
+            _, unsure = forecast(state, band, next_gap(state, band))
+            state.best_level = max(
+                state.best_level, _hope(state, band, long_run_share(state, band), unsure)
+            )

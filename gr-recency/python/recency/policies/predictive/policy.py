@@ -1,0 +1,153 @@
+"""The predictive policy: sense the band that is likeliest to be idle now, and explore by recency.
+
+`predictive_belief` learns each band's memory, `predictive_pay` what it pays, and `predictive_index`
+ranks the bands. docs/predictive.md has the method. It has no regret proof.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from recency.policies.base import Policy
+from recency.policies.predictive.belief import are_sound, forecast, observe
+from recency.policies.predictive.doubt import capped, surprise
+from recency.policies.predictive.index import (
+    PredictiveBand,
+    PredictiveState,
+    index,
+    index_with_hops,
+    next_gap,
+    note_best_level,
+    set_pace,
+)
+from recency.policies.predictive.reward import (
+    best_pay,
+    count_pay,
+    expected_reward,
+    is_pay_sound,
+    revise_pay,
+)
+from recency.policies.rule import (
+    NO_BAND,
+    Rule,
+    count_reward,
+    end_slot,
+    highest,
+    kernel,
+    shift_total,
+)
+
+
+@kernel
+def _best_in_view(state: PredictiveState, bands: Sequence[PredictiveBand], view: int) -> int:
+    """A view shows all its bands whichever is chosen, so only rates are left to explore."""
+    best, most = NO_BAND, -1.0
+    for k in range(len(bands)):
+        band = bands[k]
+        if band.open and band.view_number == view:
+            chance, _ = forecast(state, band, next_gap(state, band))
+            reward = expected_reward(band, chance)
+            if band.reported:
+                reward += chance * (best_pay(band, state.now + 1, state.patience) - band.idle_pay)
+            if reward > most or best == NO_BAND:
+                best, most = k, reward
+    return best
+
+
+@kernel
+def choose(
+    state: PredictiveState, bands: Sequence[PredictiveBand], rng: np.random.Generator
+) -> int:
+    """The highest index picks the view, and the highest expected reward the band in it."""
+    if state.hop_cost_slots > 0 and state.view_number != NO_BAND:
+        note_best_level(state, bands)
+        k = highest(index_with_hops, state, bands)
+    else:
+        k = highest(index, state, bands)
+    return _best_in_view(state, bands, bands[k].view_number) if state.shares_views else k
+
+
+@kernel
+def _keep_time(state: PredictiveState, band: PredictiveBand) -> None:
+    """Move the clock on, once a slot. The bands go on changing while the receiver hops."""
+    if state.timed_slot == state.slot:
+        return
+    if state.view_number != NO_BAND and state.view_number != band.view_number:
+        state.owed_slots += min(state.hop_cost_slots, 1e9)
+    lost = int(state.owed_slots)
+    state.now, state.owed_slots = state.now + 1 + lost, state.owed_slots - lost
+    state.timed_slot = state.slot
+
+
+@kernel
+def _take_verdict(state: PredictiveState, band: PredictiveBand, idle: bool) -> None:
+    _keep_time(state, band)
+    gap = max(state.now - band.read_at, 1)
+    chance, _ = forecast(state, band, gap)
+    band.doubt = capped((band.doubt + gap) * surprise(1.0 if idle else 0.0, chance), state.patience)
+    observe(state, band, gap, idle)
+    band.read_at = state.now
+
+
+@kernel
+def overhear(
+    state: PredictiveState, bands: Sequence[PredictiveBand], k: int, reward: float, idle: bool
+) -> None:
+    _take_verdict(state, bands[k], idle)
+    if not bands[k].reported:
+        count_pay(bands[k], reward, idle, state.now, state.patience)
+
+
+@kernel
+def skip(state: PredictiveState, bands: Sequence[PredictiveBand], k: int) -> None:
+    """End the slot."""
+    _keep_time(state, bands[k])
+    state.view_number = bands[k].view_number
+    set_pace(state)
+    end_slot(state, bands, k)
+
+
+@kernel
+def learn(
+    state: PredictiveState, bands: Sequence[PredictiveBand], k: int, reward: float, idle: bool
+) -> None:
+    _take_verdict(state, bands[k], idle)
+    count_pay(bands[k], reward, idle, state.now, state.patience)
+    count_reward(bands[k], reward)
+    skip(state, bands, k)
+
+
+@kernel
+def revise(
+    state: PredictiveState, bands: Sequence[PredictiveBand], k: int, old: float, new: float
+) -> None:
+    shift_total(bands[k], new - old)
+    revise_pay(bands[k], old, new, state.patience)
+
+
+class Predictive(Policy):
+    """Learns each band's memory, and so can find more idle slots than the best fixed band."""
+
+    rule = Rule(choose, learn, skip, overhear, revise, index, PredictiveState, PredictiveBand)
+    compile_live = True
+
+    def configure(self, state: Any, bands: list[Any]) -> None:
+        state.band_count = len(bands)
+        state.shares_views = len({band.view_number for band in bands}) < len(bands)
+        if state.slot == 1:
+            set_pace(state)
+
+    def is_sound(self, state: PredictiveState, bands: list[PredictiveBand]) -> bool:
+        return (
+            super().is_sound(state, bands)
+            and are_sound(state, bands)
+            and 0 <= state.owed_slots < 1
+            and min(state.patience, state.unknown_patience, state.z_squared) >= 1
+            and all(
+                is_pay_sound(band)
+                and 0 <= band.read_at <= state.now < 2**62
+                and 0 <= band.doubt < 1e30
+                for band in bands
+            )
+        )

@@ -1,0 +1,1 @@
+"""The page that `recency report` makes of a slot log."""

@@ -1,0 +1,1 @@
+"""What a sensing run shows: its table and its picture."""

@@ -1,0 +1,150 @@
+"""Reads the slot log that `slot_log` writes, a line at a time."""
+
+import gzip
+import io
+import itertools
+import logging
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from typing import Annotated, Any, TypeVar
+
+import msgspec
+
+from recency.bands.band import Band
+from recency.errors import InputError
+from recency.runfiles.slot_log import FORMAT, VERSION
+from recency.textfiles import check_version, detect_encoding
+
+log = logging.getLogger(__name__)
+
+MAX_BANDS = 2**16
+_MAX_LINE = 2**26
+_PATIENCE_LINES = 20
+"""A file that starts with this many lines that are not a log's is something else."""
+
+_Level = Annotated[float, msgspec.Meta(ge=-1000, le=1000)]
+_T = TypeVar("_T")
+
+
+class LoggedSlot(msgspec.Struct, frozen=True):
+    """A slot's line. `idle` is None where there was no reading."""
+
+    slot: int
+    band: Annotated[int, msgspec.Meta(ge=0, lt=MAX_BANDS)]
+    idle: bool | None
+    reward: Annotated[float, msgspec.Meta(ge=0, le=1)] | None
+    time_s: Annotated[float, msgspec.Meta(ge=-1e12, le=1e12)] | None = None
+    center_hz: float | None = None
+    power_db: _Level | None = None
+    floor_db: _Level | None = None
+    threshold_db: _Level | None = None
+    unsure: bool = False
+
+
+@dataclass(frozen=True)
+class Opening:
+    """The line that each run starts with."""
+
+    bands: Annotated[tuple[Band, ...], msgspec.Meta(max_length=MAX_BANDS)]
+    program: str | None = None
+    started: str | None = None
+    settings: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class _BandAtTheEnd:
+    excluded: bool = False
+
+
+@dataclass(frozen=True)
+class Closing:
+    """What the summary line adds to the slots. A killed run has none."""
+
+    bands: tuple[_BandAtTheEnd, ...] = ()
+    retunes: int = 0
+    overflows: int = 0
+
+
+Entry = Opening | LoggedSlot | Closing
+
+
+class SlotLogReader:
+    """Iterate over it for the entries of a log, which may be gzipped. "-" is standard input.
+
+    Attributes:
+        damaged: The number of lines that were passed over.
+    """
+
+    def __init__(self, path: str) -> None:
+        self._path = path
+        self.name = "standard input" if path == "-" else path
+        self.damaged = 0
+        self._slot_decoder = msgspec.json.Decoder(LoggedSlot, strict=False)
+
+    def __iter__(self) -> Iterator[Entry]:
+        read, first_fault = 0, ""
+        for number, line in enumerate(self._lines(), 1):
+            try:
+                entry = self._parse(line)
+            except (msgspec.DecodeError, RecursionError) as error:
+                self.damaged += 1
+                first_fault = first_fault or f"line {number}: {error}"
+                if not read and self.damaged == _PATIENCE_LINES:
+                    break
+                continue
+            if entry:
+                read += 1
+                yield entry
+        if not read:
+            cause = f"is not a slot log ({first_fault})" if first_fault else "holds no slots"
+            raise InputError(f"{self.name} {cause}. Write one with --log on replay or sense.")
+        if self.damaged:
+            lines = f"{self.damaged:,} damaged line{'s' * (self.damaged > 1)}"
+            log.warning(f"Left out {lines} of {self.name} ({first_fault}).")
+
+    def _parse(self, line: str) -> Entry | None:
+        """None for a blank line, or for a kind of line that a later release has added."""
+        line = line.strip("\ufeff\0\x1a \t\n")
+        if not line:
+            return None
+        try:
+            return self._slot_decoder.decode(line)
+        except msgspec.ValidationError:
+            fields = msgspec.json.decode(line, type=dict[str, Any])
+            if "slot" in fields:
+                raise
+        if fields.get("format") == FORMAT:
+            check_version(self.name, fields.get("version"), VERSION)
+            return _convert(fields, Opening)
+        return _convert(fields["summary"], Closing) if "summary" in fields else None
+
+    def _lines(self) -> Iterator[str]:
+        try:
+            with ExitStack() as stack:
+                text = self._open(stack)
+                yield from itertools.takewhile(
+                    bool, map(text.readline, itertools.repeat(_MAX_LINE))
+                )
+        except (EOFError, zlib.error, gzip.BadGzipFile, UnicodeError) as error:
+            log.warning(f"{self.name} is damaged, and is read only up to there ({error}).")
+        except OSError as error:
+            raise InputError(f"Cannot read {self.name}: {error.strerror or error}.") from error
+
+    def _open(self, stack: ExitStack) -> io.TextIOWrapper:
+        raw = io.FileIO(0, closefd=False) if self._path == "-" else io.FileIO(self._path)
+        file: Any = stack.enter_context(io.BufferedReader(raw))
+        if raw.isatty():
+            raise InputError("Standard input is a terminal. Pipe a log in, or name a file.")
+        if file.peek(2).startswith(b"\x1f\x8b"):
+            file = stack.enter_context(gzip.GzipFile(fileobj=file))
+        encoding = detect_encoding(file.peek(4096)[:4096])
+        return stack.enter_context(io.TextIOWrapper(file, encoding, errors="replace"))
+
+
+def _convert(fields: object, kind: type[_T]) -> _T:
+    try:
+        return msgspec.convert(fields, kind, strict=False)
+    except InputError as error:
+        raise msgspec.ValidationError(str(error)) from None

@@ -1,0 +1,52 @@
+"""The fusion rules."""
+
+from itertools import product
+
+import pytest
+
+from recency.errors import InputError
+from recency.network.fusion.protocol import NodeVerdict
+from recency.network.fusion.voting import make_voting
+
+IDLE, BUSY, NOTHING = NodeVerdict(0, True), NodeVerdict(0, False), NodeVerdict(0, None)
+
+
+@pytest.mark.parametrize(
+    ("rule", "is_busy"),
+    [
+        ("or", any),
+        ("and", all),
+        ("majority", lambda busy: 2 * sum(busy) >= len(busy)),
+        ("2", lambda busy: sum(busy) >= 2),
+    ],
+)
+def test_each_rule_follows_its_definition(rule, is_busy):
+    voting = make_voting(rule, nodes=5, quorum=2)
+    for verdicts in product([IDLE, BUSY, NOTHING], repeat=5):
+        busy = [verdict is BUSY for verdict in verdicts if verdict is not NOTHING]
+        assert voting.fuse(verdicts).idle == (not is_busy(busy) if len(busy) >= 2 else None)
+
+
+@pytest.mark.parametrize(("rule", "power_db"), [("or", -70), ("majority", -29), ("and", -55)])
+def test_the_levels_are_those_of_the_node_that_decides(rule, power_db):
+    verdicts = [
+        NodeVerdict(0, p <= t, p, t - 3, t) for p, t in ((-29, -30), (-55, -50), (-70, -80))
+    ]
+    assert make_voting(rule).fuse(verdicts).power_db == power_db
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (("xor",), "--rule is"),
+        (("0",), "k of --rule"),
+        (("4-of-3",), "k of --rule"),
+        (("2-of-3", 4), "disagree"),
+        (("3", 5, 2), "--quorum must be from 3"),
+        (("or", 2, 3), "--quorum"),
+        (("or", 0), "--nodes"),
+    ],
+)
+def test_what_could_never_give_a_sound_verdict_is_refused(flags, cause):
+    with pytest.raises(InputError, match=cause):
+        make_voting(*flags)

@@ -110,7 +110,7 @@ class FakeRadio:
         if wait_s > timeoutUs * 1e-6:
             return SimpleNamespace(ret=TIMEOUT, flags=0, timeNs=0)
         start_s, self.next_s = self.next_s, self.next_s + count / self.rate_hz
-        buffers[0][:count] = self.samples(start_s + np.arange(count) / self.rate_hz)
+        buffers[0].view("c8")[:count, 0] = self.samples(start_s + np.arange(count) / self.rate_hz)
         return SimpleNamespace(ret=count, **self.stamp(start_s))
 
     def stamp(self, start_s):

@@ -3,8 +3,7 @@ from msgspec.structs import replace
 
 from recency.errors import InputError
 from recency.radios.drivers.hackrf import split_gain
-from recency.radios.profile_writer import save_profile
-from recency.radios.profiles import Calibration, Floor, load_profile, profile_names
+from recency.radios.profiles import Calibration, Floor, load_profile, profile_names, save_profile
 
 
 @pytest.mark.parametrize("name", profile_names())

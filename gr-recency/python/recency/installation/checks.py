@@ -17,9 +17,9 @@ from recency.installation.interpreters import (
     find_companion,
 )
 from recency.installation.registration import Trouble, import_trouble, library_trouble
+from recency.radios.drivers.table import STANDARD_DRIVERS
 
 _APT = "sudo apt-get install --no-install-recommends"
-_DRIVERS = {"hackrf": "HackRF", "rtlsdr": "RTL-SDR"}
 
 
 @dataclass(frozen=True)
@@ -114,9 +114,9 @@ def _soapy(theirs: Python | None) -> Iterator[Finding]:
         for module in soapy["modules"]
     )
     cures = [
-        f"For {radio}, install soapysdr-module-{driver} with apt or conda."
-        for driver, radio in _DRIVERS.items()
-        if driver not in names
+        f"For {row.label}, install soapysdr-module-{row.package} with apt or conda."
+        for row in STANDARD_DRIVERS
+        if row.search["driver"] not in names
     ]
     found = ", ".join(names) or "none"
     yield Finding("Radio drivers", "warning" if cures else "ok", found, " ".join(cures) or None)

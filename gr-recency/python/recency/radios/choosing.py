@@ -8,13 +8,12 @@ from msgspec.structs import replace
 
 from recency.errors import InputError
 from recency.radios import soapy
+from recency.radios.drivers.table import driver_for, find_on_usb, not_found
 from recency.radios.gains import parse_gain
 from recency.radios.profiles import Profile, load_profile
 from recency.radios.soapy import Arguments
 
 log = logging.getLogger(__name__)
-
-_USRP_PROFILES = {"b200": "usrp-b200", "usrp2": "usrp-n210", "x300": "usrp-x310"}
 
 
 @dataclass(frozen=True)
@@ -54,9 +53,9 @@ def choose_profile(options: RadioOptions) -> Profile:
         # Its serial is kept, so that a radio that is opened again is the same one.
         arguments = identity(found[0]) | arguments
     elif arguments["driver"] not in soapy.installed_drivers():
-        raise soapy.not_found(arguments)
+        raise not_found(arguments)
     if profile is None:
-        name = profile_for(found[0] if found else arguments)
+        name = driver_for(found[0] if found else arguments).profile
         log.info(f"Using the profile {name} for {soapy.format_arguments(arguments)}.")
         profile = load_profile(name)
     gain = None if profile.gain is None else parse_gain(profile.gain)
@@ -71,14 +70,6 @@ def choose_profile(options: RadioOptions) -> Profile:
         ppm=profile.ppm if options.ppm is None else options.ppm,
         antenna=options.antenna or profile.antenna,
     )
-
-
-def profile_for(found: Arguments) -> str:
-    """The name of the shipped profile that suits a radio."""
-    driver = found["driver"]
-    if driver == "uhd":
-        return _USRP_PROFILES.get(found.get("type", ""), "generic")
-    return driver if driver in ("hackrf", "rtlsdr") else "generic"
 
 
 def identity(found: Arguments) -> Arguments:
@@ -105,7 +96,7 @@ def _arguments(options: RadioOptions, profile: Profile | None) -> Arguments:
 
 
 def _only_radio() -> Arguments:
-    found = soapy.find_on_usb()
+    found = find_on_usb()
     if len(found) != 1:
         raise InputError(
             f"{len(found) or 'No'} radios are plugged in, so name one: --radio hackrf, or --device "

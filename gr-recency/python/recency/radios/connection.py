@@ -9,21 +9,14 @@ from typing import Any, TypeVar
 
 from recency.radios import soapy
 from recency.radios.drivers.base import Radio
-from recency.radios.drivers.counted import UnknownRadio
-from recency.radios.drivers.hackrf import HackRF
-from recency.radios.drivers.rtlsdr import RtlSdr
-from recency.radios.drivers.usrp import Usrp
+from recency.radios.drivers.table import driver_for, not_found
 from recency.radios.dwells import Cut, DwellCutter
 from recency.radios.profiles import Profile
 from recency.radios.soapy import RadioFault
 
 T = TypeVar("T")
 
-RULES: dict[str, type[Radio]] = {"hackrf": HackRF, "rtlsdr": RtlSdr, "uhd": Usrp}
-
 STALL_S = 2.0
-_OPEN_S = 10.0
-_OPEN_USRP_S = 120.0  # UHD first loads the FPGA.
 _CLOSE_S = 0.5
 _TICK_S = 0.1
 
@@ -55,14 +48,16 @@ class Connection:
         # SoapyRTLSDR aborts the process if it is destroyed while it streams.
         atexit.register(self.close)
         arguments = soapy.parse_arguments(profile.device)
-        rule = RULES.get(arguments["driver"], UnknownRadio)
+        rule = driver_for(arguments).rule
 
         def open_device() -> None:
-            self.radio = rule(soapy.make(arguments), profile)
+            if (device := soapy.make(arguments)) is None:
+                raise not_found(arguments)
+            self.radio = rule(device, profile)
             self.radio.configure()
 
         try:
-            self.call(open_device, _OPEN_USRP_S if rule is Usrp else _OPEN_S)
+            self.call(open_device, rule.open_s)
         except BaseException:
             self.close()
             raise

@@ -47,13 +47,12 @@ class DwellCutter:
         self._warned: set[str] = set()
 
     def has_ready(self, center_hz: float, count: int) -> bool:
-        """Whether `take` can answer from what has been read already."""
+        """Whether `take_ready` can answer from what has been read already."""
         return center_hz == self._center_hz and self._left() >= count and not self._is_old(count)
 
     def take_ready(self, count: int) -> Cut:
         """As `take`, when `has_ready` has said yes. It makes no call to the radio."""
-        samples = np.empty(count, np.complex64)
-        start_s = self._start_s()
+        samples, start_s = np.empty(count, np.complex64), self._start_s()
         self._copy_to(samples)
         return self._finish(samples, start_s)
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from recency.bands.band import Band, hertz
+from recency.detection.dwell import Tuning
 from recency.errors import InputError
 from recency.radios import soapy
 from recency.radios.choosing import RadioOptions, choose_profile
@@ -43,13 +44,19 @@ def open_radio(bands: Sequence[Band], options: RadioOptions, settings: Settings)
             replace(band, noise_floor_db=floors[number].floor_db) if number in floors else band
             for number, band in enumerate(bands)
         ]
-        tunings = plan_tunings(bands, tuner, {n: floor.tuned_hz for n, floor in floors.items()})
-        if settings.needs_estimate(bands):
-            tunings += reference_tunings(tunings, tuner)
+        tunings = plan_for(bands, tuner, settings, {n: f.tuned_hz for n, f in floors.items()})
     except BaseException:
         connection.close()
         raise
     return LiveReceiver(bands, tunings, connection, stop)
+
+
+def plan_for(
+    bands: Sequence[Band], tuner: Tuner, settings: Settings, pinned: dict[int, float] | None = None
+) -> tuple[Tuning, ...]:
+    """The tunings that show the bands, and then any that the floor's estimate needs."""
+    plan = plan_tunings(bands, tuner, pinned)
+    return plan + reference_tunings(plan, tuner) if settings.needs_estimate(bands) else plan
 
 
 def tuner_of(radio: Radio, settings: Settings) -> Tuner:

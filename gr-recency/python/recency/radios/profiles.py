@@ -1,17 +1,25 @@
 """Radio profiles: the TOML files in hw_configs/, and users' own."""
 
+import json
 import math
+import re
 from pathlib import Path
+from typing import Any
 
-from msgspec import Struct
+from msgspec import Struct, to_builtins
 
 from recency.errors import InputError
+from recency.outputs import write_atomically
 from recency.resources import data_dir
 from recency.textfiles import load_toml, suggestion
 from recency.units import quote
 
 PROFILE_VERSION = 1
 
+_HEADING = "# Written by `recency calibrate`. Give this file's path to --radio."
+_CALIBRATION_HEADING = """\
+# Each floor is in dBFS over the band's width, and is used only with the settings given here.
+[calibration]"""
 _OTHER_NAMES = {
     "hackrf-one": "hackrf",
     "rtl-sdr": "rtlsdr",
@@ -113,3 +121,32 @@ def profile_path(name_or_path: str | Path) -> Path:
 def load_profile(name_or_path: str | Path) -> Profile:
     """Read a shipped profile by its name, or any by its path."""
     return load_toml(profile_path(name_or_path), Profile, PROFILE_VERSION)
+
+
+def save_profile(profile: Profile, path: Path) -> None:
+    """Write a file that `load_profile` reads back as the same profile."""
+    values: dict[str, Any] = to_builtins(profile)
+    calibration = values.pop("calibration")
+    lines = [_HEADING, *_pairs({"version": profile.version, "description": None} | values)]
+    if calibration:
+        floors = [f"    {_value(floor)}," for floor in calibration.pop("floors")]
+        lines += ["", _CALIBRATION_HEADING, *_pairs(calibration), "floors = [", *floors, "]"]
+    write_atomically(path, "\n".join([*lines, ""]).encode())
+
+
+def _pairs(table: dict[str, Any]) -> list[str]:
+    return [
+        f"{key if re.fullmatch('[A-Za-z0-9_-]+', key) else _value(key)} = {_value(value)}"
+        for key, value in table.items()
+        if value not in (None, {})
+    ]
+
+
+def _value(value: object) -> str:
+    if isinstance(value, dict):
+        return f"{{ {', '.join(_pairs(value))} }}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_value, value))}]"
+    if isinstance(value, float) and value.is_integer():
+        return f"{int(value):_}"
+    return json.dumps(value, ensure_ascii=False)

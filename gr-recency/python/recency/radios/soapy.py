@@ -2,7 +2,6 @@
 
 import functools
 import logging
-import re
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -21,15 +20,6 @@ HAS_TIME = 4
 TIMEOUT, CORRUPTION, OVERFLOW = -1, -3, -4
 _LOG_CRITICAL, _LOG_ERROR, _LOG_WARNING, _LOG_INFO = 2, 3, 4, 6
 
-USB_DRIVERS: tuple[Arguments, ...] = (
-    {"driver": "hackrf"},
-    {"driver": "rtlsdr"},
-    {"driver": "uhd", "type": "b200"},
-    *({"driver": name} for name in ("airspy", "airspyhf", "bladerf", "lime", "miri", "sdrplay")),
-)
-"""The searches that stay off the network."""
-
-_PACKAGE_NAMES = {"lime": "lms7", "miri": "mirisdr"}
 _heard = threading.local()
 _unlogging, _unlogging_lock = 0, threading.Lock()
 
@@ -78,44 +68,19 @@ def installed_drivers() -> set[str]:
     return {name for result in results for name, error in result.items() if not error}
 
 
-def install_hint(driver: str) -> str:
-    """The command that installs a driver."""
-    name = _PACKAGE_NAMES.get(driver, re.sub(r"[^a-z0-9]", "", driver.lower()))
-    return f"sudo apt install --no-install-recommends soapysdr-module-{name}"
-
-
 def find(arguments: Arguments) -> list[Arguments]:
     """The radios that match. `arguments` names a driver, or else every driver would search."""
     assert arguments["driver"]
     return [dict(found) for found in _listening().Device.enumerate(format_arguments(arguments))]
 
 
-def find_on_usb() -> list[Arguments]:
-    """Every radio that is plugged into this computer and has its driver."""
-    return [found for arguments in USB_DRIVERS for found in find(arguments)]
-
-
-def not_found(arguments: Arguments) -> RunError:
-    """The error for a search that found nothing."""
-    driver = arguments["driver"]
-    if driver not in installed_drivers():
-        return RunError(
-            f"SoapySDR has no driver called {quote(driver)}. Install it: {install_hint(driver)} "
-            "(the package has the same name in conda)."
-        )
-    return RadioFault(
-        f"No radio matches {format_arguments(arguments)}. Check that it is plugged in, that no "
-        "other program has it open and that you may use it; `recency devices` lists what is found."
-    )
-
-
 def make(arguments: Arguments) -> Any:
-    """Open a radio."""
+    """Open a radio. Return None if there is no such radio."""
     try:
         return _listening().Device(format_arguments(arguments))
     except RuntimeError as error:
         if not find(arguments):
-            raise not_found(arguments) from error
+            return None
         raise RadioFault(
             f"Cannot open {format_arguments(arguments)}: {str(error).rstrip('.')}. Close any other "
             "program that uses it, and check that you may use it (the udev rules)."
@@ -123,27 +88,20 @@ def make(arguments: Arguments) -> Any:
 
 
 @contextmanager
-def checked(doing: str) -> Iterator[None]:
-    """Turn a driver's exception into a RadioFault."""
+def checked(doing: str, logged_too: bool = False) -> Iterator[None]:
+    """Turn a driver's exception into a RadioFault, and if asked, an error that it only logs."""
+    errors: list[str] = []
+    _heard.errors = errors if logged_too else None
     try:
         yield
+        if errors:
+            raise RuntimeError(errors[0])
     except RunError:
         raise
     except RuntimeError as error:
         raise RadioFault(f"The radio failed to {doing}: {str(error).strip(' .')}.") from error
-
-
-@contextmanager
-def checked_tune() -> Iterator[None]:
-    """As `checked`, but an error that the driver only logs counts too."""
-    errors = _heard.errors = []
-    with checked("tune"):
-        try:
-            yield
-        finally:
-            _heard.errors = None
-        if errors:
-            raise RuntimeError(errors[0])
+    finally:
+        _heard.errors = None
 
 
 @contextmanager

@@ -8,10 +8,9 @@ from dataclasses import dataclass
 from recency.bands.band import Band
 from recency.detection.dwell import USABLE_SHARE, Tuning
 from recency.errors import InputError
-from recency.radios.opening import tuner_for
-from recency.radios.profiles import Profile, load_profile
+from recency.radios.opening import plan_for, tuner_for
+from recency.radios.profiles import load_profile
 from recency.sensing.settings import Settings
-from recency.sensing.tuning import plan_tunings, reference_tunings
 
 log = logging.getLogger(__name__)
 
@@ -71,7 +70,7 @@ class SourceTuner:
                 Tuning(tuning.center_hz or 0.0, rate_hz, USABLE_SHARE * rate_hz, every),
             )
             return
-        self.tunings = _hopping_tunings(bands, profile, rate_hz, settings)
+        self.tunings = plan_for(bands, tuner_for(profile, rate_hz, settings), settings)
         log.info(f"Tunings: {len(self.tunings)}. Each hop discards {discard_s * 1e3:.0f} ms.")
 
     def command(self, center_hz: float) -> dict[str, object]:
@@ -82,13 +81,3 @@ class SourceTuner:
             offset_hz = self._profile.lo_offset_share * tuning.rate_hz
             return {"freq": float(center_hz), "lo_offset": float(offset_hz), "tag": True}
         return {"freq": float(center_hz)} | ({"freq_corr": float(tuning.ppm)} if tuning.ppm else {})
-
-
-def _hopping_tunings(
-    bands: Sequence[Band], profile: Profile, rate_hz: float, settings: Settings
-) -> tuple[Tuning, ...]:
-    tuner = tuner_for(profile, rate_hz, settings)
-    tunings = plan_tunings(bands, tuner)
-    return (
-        tunings + reference_tunings(tunings, tuner) if settings.needs_estimate(bands) else tunings
-    )

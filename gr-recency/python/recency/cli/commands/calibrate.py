@@ -14,8 +14,7 @@ from recency.errors import InputError
 from recency.outputs import check_outputs
 from recency.radios.calibration import with_floors, with_settling
 from recency.radios.choosing import RadioOptions, choose_profile
-from recency.radios.profile_writer import save_profile
-from recency.radios.profiles import Profile, profile_names, profile_path
+from recency.radios.profiles import Profile, profile_names, profile_path, save_profile
 
 
 @click.command()

@@ -63,6 +63,7 @@ class Radio(ABC):
     """
 
     stream_format = "CF32"
+    open_s = 10.0
 
     def __init__(self, device: Any, profile: Profile) -> None:
         self.device = device
@@ -193,17 +194,10 @@ class Radio(ABC):
     def _start(self) -> None:
         arguments = self._stream_arguments() | _as_text(self.profile.stream)
         self._stream = self.device.setupStream(RX, self.stream_format, [0], arguments)
-        length = self._read_length()
-        self._buffer: NDArray[Any] = (
-            np.zeros(2 * length, np.int8)
-            if self.stream_format == "CS8"
-            else np.zeros(length, np.complex64)
-        )
-        self._parts = self._buffer.view(self._buffer.real.dtype).reshape(length, 2)
+        mtu, raw = int(self.device.getStreamMTU(self._stream)), self.stream_format == "CS8"
+        length = mtu if raw else max(mtu, round(self.rate_hz * 0.002))
+        self._parts: NDArray[Any] = np.zeros((length, 2), np.int8 if raw else np.float32)
         self._activate()
-
-    def _read_length(self) -> int:
-        return max(int(self.device.getStreamMTU(self._stream)), round(self.rate_hz * 0.002))
 
     def _activate(self) -> None:
         if status := self.device.activateStream(self._stream):
@@ -219,7 +213,7 @@ class Radio(ABC):
         """One read into `_parts`. Its `ret` is a count, TIMEOUT, OVERFLOW or CORRUPTION."""
         with soapy.checked("deliver samples"):
             result = self.device.readStream(
-                self._stream, [self._buffer], len(self._parts), timeoutUs=round(timeout_s * 1e6)
+                self._stream, [self._parts], len(self._parts), timeoutUs=round(timeout_s * 1e6)
             )
         if result.ret in (soapy.OVERFLOW, soapy.CORRUPTION):
             self.overflows += 1

@@ -20,7 +20,7 @@ class CountedRadio(Radio):
         self._follows = False
 
     def tune(self, center_hz: float) -> bool:
-        with soapy.checked_tune():
+        with soapy.checked("tune", logged_too=True):
             self._tune(center_hz)
         if self._stream is None or self._clock.looser_than(self.tolerated_slack_s):
             self._restart()

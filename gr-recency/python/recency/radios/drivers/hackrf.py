@@ -62,9 +62,6 @@ class HackRF(CountedRadio):
     def _stream_arguments(self) -> dict[str, str]:
         return {"buffers": str(_RING_TRANSFERS)}
 
-    def _read_length(self) -> int:
-        return int(self.device.getStreamMTU(self._stream))
-
     @errors_unlogged()
     def _start(self) -> None:
         super()._start()

@@ -39,13 +39,10 @@ class RtlSdr(CountedRadio):
         # A hop waits for a whole transfer, which by default is 55 ms. Small ones need long queues.
         return {"bufflen": "16384", "buffers": "128", "asyncBuffs": "32"}
 
-    def _read_length(self) -> int:
-        return int(self.device.getStreamMTU(self._stream))
-
     def _stop(self) -> None:
         if self._stream is not None and not self._follows:
             # librtlsdr loses a cancel that comes before its thread is reading; the stop then hangs.
             self.device.readStream(
-                self._stream, [self._buffer], len(self._parts), timeoutUs=int(READ_TIMEOUT_S * 2e6)
+                self._stream, [self._parts], len(self._parts), timeoutUs=int(READ_TIMEOUT_S * 2e6)
             )
         super()._stop()

@@ -22,6 +22,8 @@ _RESYNC_S = 1.0
 class Usrp(Radio):
     """Streams all the time, and dates its samples by the device's own timestamps."""
 
+    open_s = 120.0  # UHD first loads the FPGA.
+
     def _rates(self) -> list[tuple[float, float]]:
         # A B200 lists the rates of its present master clock, which moves when a rate is set.
         return []
@@ -37,7 +39,7 @@ class Usrp(Radio):
 
     def tune(self, center_hz: float) -> bool:
         self.fresh_s = math.inf
-        with soapy.checked_tune():
+        with soapy.checked("tune", logged_too=True):
             # Tuning component RF would leave the DSP's share of the last tune in place.
             self._set_frequency(center_hz, {"OFFSET": str(self._offset_hz)})
             if not self._locks():
@@ -85,4 +87,5 @@ class Usrp(Radio):
 
     def _holds_zeros(self, count: int) -> bool:
         """A front end that is still calibrating sends zeros, which are not a quiet band."""
-        return count < _LEAST_SAMPLES or bool(dead_share(runs_of(self._buffer[None, :count]))[0])
+        samples = self._parts[:count].view("c8").T
+        return count < _LEAST_SAMPLES or bool(dead_share(runs_of(samples))[0])

@@ -37,7 +37,7 @@ import numpy as np
 from recency.errors import InputError, RunError
 from recency.policies import snapshot
 from recency.policies.gate import Gate
-from recency.policies.memory import Memory
+from recency.policies.memory import CompiledMemory, Memory
 from recency.policies.options import PolicyOptions, check_hop_cost
 from recency.policies.rule import NO_BAND, Band, Rule, State
 
@@ -63,12 +63,8 @@ class Policy:
         rng: np.random.Generator,
         constant: float | None = None,
     ) -> None:
-        self.name, self.band_count, self.options, self.constant = (
-            name,
-            band_count,
-            options,
-            constant,
-        )
+        self.name, self.band_count = name, band_count
+        self.options, self.constant = options, constant
         self.rule = self.make_rule()
         self.overhears = self.rule.overhear is not None
         self._rng = rng
@@ -203,17 +199,11 @@ class Policy:
         for band, view in zip(bands, self.options.views or range(len(bands)), strict=True):
             band.open, band.view_number = True, numbers.setdefault(view, len(numbers))
         self.configure(state, bands)
-        self._memory: Memory = self._memory_type()(self.rule, state, bands, self._rng)
+        kind = CompiledMemory if self.compile_live else Memory
+        self._memory = kind(self.rule, state, bands, self._rng)
         self._shut: set[int] = set()
         self._choice = None
         self._update_shut()
-
-    def _memory_type(self) -> type[Memory]:
-        if not self.compile_live:
-            return Memory
-        from recency.policies.compiler import CompiledMemory
-
-        return CompiledMemory
 
     def _update_shut(self) -> None:
         shut = self._gate.shut()

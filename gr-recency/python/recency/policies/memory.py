@@ -1,11 +1,17 @@
-"""A policy's state and bands, with its rule bound to them."""
+"""A policy's state and bands, with its rule bound to them: as Python, or as machine code."""
 
-from functools import partial
-from typing import Any
+import dataclasses
+from collections.abc import Sequence
+from functools import cache, partial
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
+from recency.jit import compiled
 from recency.policies.rule import Band, Rule, State
+
+_T = TypeVar("_T", State, Band)
 
 
 class Memory:
@@ -35,3 +41,64 @@ class Memory:
     def set_hop_cost(self, slots: float) -> None:
         """Set the slots that are lost on moving to another view."""
         self._state.hop_cost_slots = slots
+
+
+class CompiledMemory(Memory):
+    """Holds the state and bands as records, and runs the rule as machine code."""
+
+    def __init__(
+        self, rule: Rule, state: State, bands: list[Band], rng: np.random.Generator
+    ) -> None:
+        self._rule, self._state_records, self._band_records = rule, pack([state]), pack(bands)
+        functions: dict[str, Any] = {
+            name: compiled(getattr(rule, name), rule.state, rule.band, title="the policy")
+            for name in ("choose", "learn", "skip", "revise", "overhear")
+            if getattr(rule, name) is not None
+        }
+        fast = dataclasses.replace(rule, **functions)
+        self._rehearse(fast, state, bands)
+        self._bind(fast, self._state_records[0], self._band_records, rng)
+
+    def _rehearse(self, rule: Rule, state: State, bands: list[Band]) -> None:
+        """Call each function on a scratch copy, so that no live slot waits for the compiler."""
+        self._bind(rule, pack([state])[0], pack(bands), np.random.default_rng(0))
+        k = self.choose()
+        if self.overhear:
+            self.overhear(k, 0.0, False)
+        self.learn(k, 0.0, False)
+        self.revise(k, 0.0, 0.0)
+        self.skip(k)
+
+    def read(self) -> tuple[State, list[Band]]:
+        (state,) = unpack(self._rule.state, self._state_records)
+        return state, unpack(self._rule.band, self._band_records)
+
+    def set_open(self, k: int, is_open: bool) -> None:
+        self._band_records["open"][k] = is_open
+
+    def set_hop_cost(self, slots: float) -> None:
+        self._state_records["hop_cost_slots"] = slots
+
+
+@cache
+def _dtype(kind: Any) -> np.dtype[np.void]:
+    blank, fields = kind(), []
+    for field in dataclasses.fields(kind):
+        value = np.asarray(getattr(blank, field.name))
+        number = {"bool": "?", "int": "i8", "float": "f8"}.get(
+            getattr(field.type, "__name__", str(field.type)), value.dtype.str
+        )
+        fields.append((field.name, number, value.shape))
+    return np.dtype(fields, align=True)
+
+
+def pack(items: Sequence[_T]) -> NDArray[np.void]:
+    """Turn states, or bands, into an array of records with the same fields."""
+    kind: Any = type(items[0])
+    return np.array([dataclasses.astuple(item) for item in items], _dtype(kind))
+
+
+def unpack(kind: type[_T], records: NDArray[np.void]) -> list[_T]:
+    """The reverse of `pack`."""
+    columns = [records[field.name].tolist() for field in dataclasses.fields(kind)]
+    return [kind(*values) for values in zip(*columns, strict=True)]

@@ -17,7 +17,7 @@ def choose(state: State, bands: Sequence[Band], rng: np.random.Generator) -> int
 
 
 class RoundRobin(Policy):
-    """Every band in turn, whatever it pays."""
+    """Every band in turn, whatever its rewards."""
 
     rule = Rule(choose)
     rests_silent_bands = False

@@ -7,20 +7,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from recency.jit import KERNELS
+from recency.jit import kernel as kernel
+
 NO_BAND = -1
 NEVER = 2**62
 """A number of slots that no run reaches."""
-
-KERNELS: set[Callable[..., Any]] = set()
-"""Every function that is marked `@kernel`."""
-
-_F = TypeVar("_F", bound=Callable[..., Any])
-
-
-def kernel(function: _F) -> _F:
-    """Mark a function as one that Numba can compile. It stays a plain function."""
-    KERNELS.add(function)
-    return function
 
 
 @dataclass(slots=True)

@@ -17,7 +17,7 @@ def choose(state: State, bands: Sequence[Band], rng: np.random.Generator) -> int
 
 
 class UniformRandom(Policy):
-    """Every band with the same probability, whatever it pays."""
+    """Every band with the same probability, whatever its rewards."""
 
     rule = Rule(choose)
     rests_silent_bands = False

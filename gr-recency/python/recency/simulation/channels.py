@@ -1,4 +1,4 @@
-"""Models of one band: whether it is idle in each slot, and what sensing it pays."""
+"""Models of one band: whether it is idle in each slot, and the reward for sensing it."""
 
 import math
 from typing import ClassVar
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recency.errors import InputError
-from recency.policies.compiler import compiled
+from recency.jit import compiled
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -72,26 +72,26 @@ class _TwoState(_Model, frozen=True, kw_only=True):
     ) -> None:
         if before is None:
             before = rng.random(len(out[0])) < self.idle_share
-        pays = np.array([self.busy_reward, self.idle_reward], float)
-        compiled(_walk)(rng, before, np.array(idle_after, float), pays, *out)
+        reward_of = np.array([self.busy_reward, self.idle_reward], float)
+        compiled(_walk)(rng, before, np.array(idle_after, float), reward_of, *out)
 
 
 def _walk(
     rng: np.random.Generator,
     before: Flags,
     idle_after: Floats,
-    pays: Floats,
+    reward_of: Floats,
     idle: Flags,
     rewards: Floats,
 ) -> None:
-    """Step a two-state chain. `idle_after` and `pays` hold a value for busy, then one for idle."""
+    """Step a two-state chain. `idle_after` and `reward_of` are indexed by the state, busy first."""
     after_busy, after_idle = idle_after[0], idle_after[1]
     for run in range(idle.shape[0]):
         now = before[run]
         for t in range(idle.shape[1]):
             draw = rng.random()
             now = (now & (draw < after_idle)) | ((not now) & (draw < after_busy))
-            idle[run, t], rewards[run, t] = now, pays[np.uint8(now)]
+            idle[run, t], rewards[run, t] = now, reward_of[np.uint8(now)]
 
 
 class Bernoulli(_TwoState, frozen=True, tag="bernoulli"):
@@ -165,7 +165,7 @@ class Uniform(_Model, frozen=True, tag="uniform"):
 
 
 class Discrete(_Model, frozen=True, tag="discrete"):
-    """Pays one of `values`. It is busy when it pays 0."""
+    """The reward is one of `values`. The band is busy when it is 0."""
 
     values: tuple[float, ...]
     probabilities: tuple[float, ...]

@@ -22,7 +22,7 @@ class Stretch(NamedTuple):
     taught: Floats
     """The reward that goes with the verdict, which the policy learns."""
     earned: Floats
-    """The same, except that a missed detection earns what a busy band pays."""
+    """The same, except that a missed detection earns a busy band's reward."""
     gaps: Floats
     best_mean: float
 

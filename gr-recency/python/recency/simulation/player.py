@@ -1,16 +1,18 @@
 """Plays one policy through a batch of runs: the simulator's inner loop."""
 
-import contextlib
 import copy
+import re
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numba.core.errors import NumbaError
 from numpy.typing import NDArray
 
-from recency.errors import RunError
+from recency.errors import InputError, RunError
+from recency.jit import compiled
 from recency.policies import Policy
-from recency.policies.compiler import compiled, explaining_failures, pack
+from recency.policies.memory import pack
 from recency.policies.rule import NO_BAND, kernel
 from recency.simulation.channels import Flags, Floats
 from recency.simulation.history import Stretch
@@ -97,7 +99,7 @@ class Player:
         self._memory: tuple[Any, ...]
         self._compiled = rule.compiles
         if self._compiled:
-            self._play = compiled(self._play, rule)
+            self._play = compiled(self._play, rule.state, rule.band)
             self._memory = np.tile(pack([state]), runs), np.tile(pack(bands), (runs, 1))
         else:
             self._memory = tuple(
@@ -110,16 +112,22 @@ class Player:
 
     def play(self, stretch: Stretch) -> None:
         """Take every run through the stretch. A hop's slots pass with nothing sensed or earned."""
-        history = tuple(stretch)
-        with explaining_failures(self._name) if self._compiled else contextlib.nullcontext():
-            stayed_in_range = self._play(
-                *self._memory,
-                self._radios,
-                self._rng,
-                self._overhears,
-                history,
-                self._marks,
-                self.curves,
-            )
+        run = self._radios, self._rng, self._overhears, tuple(stretch), self._marks, self.curves
+        try:
+            stayed_in_range = self._play(*self._memory, *run)
+        except (KeyError, NumbaError) as error:
+            if not self._compiled:
+                raise
+            raise InputError(f"Numba cannot compile policy {self._name}{_cause(error)}") from error
         if not stayed_in_range:
             raise RunError(f"Policy {self._name} chose a band that does not exist.")
+
+
+def _cause(error: Exception) -> str:
+    """Numba's reason for refusing a policy's kernels, out of its pages of text."""
+    if isinstance(error, KeyError):  # What it raises for a field that a record lacks.
+        return f": it has no field {error}."
+    text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
+    last = re.split(r"Failed in nopython mode.*\n", text)[-1]
+    reason = " ".join(line.strip() for line in last.splitlines()[:2])[:200]
+    return f". Remove @kernel to run it as plain Python, or mend it: {reason}"

@@ -95,7 +95,7 @@ class Scenario(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 
     @property
     def two_valued(self) -> bool:
-        """Whether no band pays more than two different rewards."""
+        """Whether no band gives more than two different rewards."""
         return all(0 < len(band.distribution() or ()) <= 2 for band in self._models())
 
     @property

@@ -6,10 +6,11 @@ from collections import defaultdict
 log = logging.getLogger(__name__)
 
 _MOST_OF_A_KIND = 4
+"""Enough to show where a fault lies, and too few to bury the results."""
 
 
 class Notices:
-    """Logs the first message of each kind."""
+    """Logs the first message of each kind. Whatever may repeat itself keeps one of these."""
 
     def __init__(self) -> None:
         self._said: defaultdict[str, set[object]] = defaultdict(set)

@@ -19,7 +19,7 @@ from recency.outputs import check_outputs
 from recency.reports.run.history import PathHistory, check_picture_name
 from recency.runfiles.slot_log import SlotLog
 from recency.runfiles.state_file import StateFile
-from recency.sensing.pacing import Pacer
+from recency.sensing.pacing import pace
 from recency.sensing.sensor import Sensor
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source
@@ -88,7 +88,7 @@ def _attach(
         if run.log:
             tickers.append(stack.enter_context(closing(SlotLog(run.log, sensor))).flush)
         if run.realtime:
-            Pacer(sensor)
+            pace(sensor)
         tickers.append(stack.enter_context(closing(Display(sensor))).refresh)
         return stack.pop_all(), tickers
 

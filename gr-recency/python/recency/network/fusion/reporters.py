@@ -7,6 +7,7 @@ from recency.detection.reading import NO_READING, Reading
 from recency.detection.settings import DEFAULT_DWELL_S
 from recency.network.fusion import protocol
 from recency.network.fusion.protocol import Assign, NodeVerdict, Report
+from recency.sensing.pacing import Pacer
 from recency.sensing.source import Source
 
 _TURN_S = 0.02
@@ -58,8 +59,7 @@ class FreeRunner(Reporter):
 
     def __init__(self, source: Source, paced: bool) -> None:
         super().__init__(source)
-        self._paced = paced
-        self._origin_s: float | None = None
+        self._pacer = Pacer(_MOST_LAG_S) if paced else None
         self._played_s = self._quiet_until_s = 0.0
         # A radio surveys its bands before the first slot, which the centre should not wait for.
         self.exhausted = not source.advance(0)
@@ -67,9 +67,7 @@ class FreeRunner(Reporter):
     def rest_s(self) -> float:
         if self.order is None:
             return float("inf")
-        if not self._paced or self._origin_s is None:
-            return 0.0
-        return self._origin_s + self._played_s - time.monotonic()
+        return self._pacer.left_s(self._played_s) if self._pacer else 0.0
 
     def assign(self, order: Assign | None) -> None:
         super().assign(order)
@@ -83,8 +81,6 @@ class FreeRunner(Reporter):
             self.exhausted = True
             return None
         now_s = time.monotonic()
-        if self._origin_s is None or now_s - self._origin_s > self._played_s + _MOST_LAG_S:
-            self._origin_s = now_s - self._played_s
         self._played_s += source.slot_s or DEFAULT_DWELL_S
         if now_s < self._quiet_until_s:
             return None

@@ -17,6 +17,7 @@ from recency.network.fusion import protocol
 from recency.network.fusion.member import Member, Traffic
 from recency.network.fusion.protocol import Assign, Heartbeat, Join, Plan, Refuse, Report
 from recency.network.fusion.voting import MOST_NODES
+from recency.notices import Notices
 
 log = logging.getLogger(__name__)
 
@@ -49,6 +50,7 @@ class Roster:
         self.slot = 0
         self._leaving: set[bytes] = set()
         self._last_refusal = ""
+        self._notices = Notices()
 
     def at_work(self) -> list[Member]:
         """The members from which the present slot expects a verdict."""
@@ -102,8 +104,7 @@ class Roster:
             self._refuse(identity, "a node", str(error))
         except InputError as error:
             self.traffic.malformed += 1
-            if self.traffic.malformed == 1:
-                log.warning(f"Ignoring malformed messages. The first: {error}")
+            self._notices.warn("malformed", f"Ignoring malformed messages. The first: {error}")
         else:
             self._handle(identity, message)
 

@@ -13,6 +13,7 @@ from recency.network import sockets
 from recency.network.decoding import OtherVersionError, decode
 from recency.network.endpoints import Endpoint, Security
 from recency.network.fusion import protocol
+from recency.notices import Notices
 
 log = logging.getLogger(__name__)
 
@@ -31,7 +32,7 @@ class Uplink:
         self._centre = centre
         self._connected = False
         self._hang_ups = 0
-        self._warned = False
+        self._notices = Notices()
 
     def send(self, message: protocol.FromNode) -> bool:
         """Return False if the centre is away or behind. Nothing is kept for later."""
@@ -54,9 +55,8 @@ class Uplink:
             except OtherVersionError:
                 raise
             except InputError as error:
-                if not self._warned:
-                    self._warned = True
-                    log.warning(f"Ignoring malformed messages from the centre. The first: {error}")
+                message = f"Ignoring malformed messages from the centre. The first: {error}"
+                self._notices.warn("malformed", message)
 
     def check_connection(self) -> None:
         """Tell of a lost centre, and raise if it will not have us: ZeroMQ itself is silent."""

@@ -7,7 +7,6 @@ import pytest
 
 from recency.errors import InputError
 from recency.policies import PolicyOptions, make_policy
-from recency.policies.memory import Memory
 from recency.policies.predictive.belief import Belief, SharedBelief, forecast, observe
 from recency.policies.predictive.policy import Predictive
 from recency.simulation.catalogue import SCENARIOS
@@ -111,12 +110,12 @@ def test_it_leaves_a_band_that_goes_bad_within_tens_of_slots():
     assert np.count_nonzero(play(policy, rows_of([0.0, 0.6, 0.1], 300, seed=1)) == 0) < 40
 
 
-def test_it_weighs_the_chance_of_idle_by_the_pay():
+def test_it_weighs_the_chance_of_idle_by_the_reward():
     path = play(predictive(2), rows_of([1.0, 0.6], 2000) * [0.3, 1.0])
     assert np.mean(path == 1) > 0.95
 
 
-def test_it_follows_a_change_of_pay():
+def test_it_follows_a_change_of_reward():
     policy, noise = predictive(2), np.random.default_rng(0).uniform(-0.1, 0.1, (5000, 2))
     play(policy, noise + np.array([0.8, 0.5]))
     assert np.mean(play(policy, noise[:400] + np.array([0.2, 0.5])) == 1) > 0.85
@@ -153,7 +152,7 @@ def test_bands_that_never_change_leave_a_sound_state(shares):
 def test_plain_python_takes_the_same_path_as_machine_code(monkeypatch):
     rows, options = rows_of(FIVE, 300), {"hop_cost_slots": 1.5, "views": (0, 0, 1, 2, 2)}
     compiled = play(predictive(5, **options), rows)
-    monkeypatch.setattr(Predictive, "_memory_type", lambda self: Memory)
+    monkeypatch.setattr(Predictive, "compile_live", False)
     assert list(play(predictive(5, **options), rows)) == list(compiled)
 
 
@@ -179,7 +178,7 @@ def test_a_state_that_no_run_can_reach_is_refused(name, value):
         policy.restore(state)
 
 
-def test_a_band_whose_pay_rises_is_found():
+def test_a_band_whose_reward_rises_is_found():
     policy = predictive(2)
     play(policy, [[0.6, 0.3]] * 5000)
     assert np.mean(play(policy, [[0.6, 0.9]] * 3000)[-1000:] == 1) > 0.95

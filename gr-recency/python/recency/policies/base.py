@@ -169,8 +169,8 @@ class Policy:
         saved = snapshot.Snapshot(
             version=snapshot.VERSION,
             policy=self.name,
-            state=dataclasses.asdict(state),
-            bands=[dataclasses.asdict(band) for band in bands],
+            state=snapshot.dump(state),
+            bands=[snapshot.dump(band) for band in bands],
             gate=self._gate,
             choice=self._choice,
             measured_hop_cost_slots=self._measured_hop_cost,

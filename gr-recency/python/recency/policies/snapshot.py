@@ -31,6 +31,20 @@ class Snapshot:
     """JSON inside a string, since many JSON tools would round its 128-bit numbers."""
 
 
+def stored_as(key: str, default: _T) -> _T:
+    """A dataclass field that state files know by another name."""
+    return dataclasses.field(default=default, metadata={"key": key})
+
+
+def _keys(kind: Any) -> dict[str, str]:
+    return {field.name: field.metadata.get("key", field.name) for field in dataclasses.fields(kind)}
+
+
+def dump(item: Any) -> dict[str, Any]:
+    """A state or a band as it is stored."""
+    return dict(zip(_keys(item).values(), dataclasses.asdict(item).values(), strict=True))
+
+
 def damaged(cause: object) -> InputError:
     """The error for a stored state that cannot be used."""
     return InputError(f"The saved policy state is damaged ({cause}). Start without it.")
@@ -59,19 +73,18 @@ def convert(stored: object, kind: type[_T]) -> _T:
     """Make a `kind`, a dataclass, from a dict that has all its fields and only finite numbers."""
     import msgspec
 
+    if not isinstance(stored, dict):
+        raise damaged(f"{kind.__name__} is no JSON object")
+    for key in _keys(kind).values():
+        if key not in stored:
+            raise damaged(f"{key} is missing")
+        if isinstance(stored[key], int) and abs(stored[key]) >= 2**63:
+            raise damaged(f"{key} is too large")
     try:
-        value: Any = msgspec.convert(stored, kind)
         json.dumps(stored, allow_nan=False)
+        return msgspec.convert({name: stored[key] for name, key in _keys(kind).items()}, kind)
     except (msgspec.ValidationError, ValueError, TypeError) as error:
         raise damaged(error) from None
-    for field in dataclasses.fields(value):
-        item = getattr(value, field.name)
-        if not isinstance(stored, dict) or field.name not in stored:
-            raise damaged(f"{field.name} is missing")
-        if isinstance(item, int) and abs(item) >= 2**63:
-            raise damaged(f"{field.name} is too large")
-    result: _T = value
-    return result
 
 
 def dump_rng(rng: np.random.Generator) -> str:

@@ -1,4 +1,4 @@
-"""What `predictive` believes of one band: a Bayesian mixture of the `predictive_models`.
+"""What `predictive` believes of one band: a Bayesian mixture of the `models`.
 
 Each model follows the first two moments of the long-run share mu and the present chance x.
 """

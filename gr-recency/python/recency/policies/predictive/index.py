@@ -1,6 +1,6 @@
 """The index of `predictive`: an upper confidence bound that recency pulls towards 1.
 
-With U_k the bound on band k's chance of being idle in the next slot, the index is its pay times
+With U_k the bound on band k's chance of being idle in the next slot, the index is its reward times
 
     1 - (1 - U_k) / (1 + r_k^2)^2,    r_k = (slots since its last reading + doubt_k) / P.
 
@@ -20,7 +20,7 @@ from recency.policies.predictive.belief import (
     mean_chance,
 )
 from recency.policies.predictive.doubt import pulled_up
-from recency.policies.predictive.reward import PayingBand, best_pay, expected_reward
+from recency.policies.predictive.reward import RewardBand, expected_reward, hoped_reward
 from recency.policies.rule import NO_BAND, kernel
 
 _FIRST_PATIENCE, _LAST_PATIENCE = 24.0, 1000.0
@@ -55,7 +55,7 @@ class PredictiveState(SharedBelief):
 
 
 @dataclass(slots=True)
-class PredictiveBand(PayingBand):
+class PredictiveBand(RewardBand):
     read_at: int = 0
     """The time of its last reading, chosen or overheard."""
     doubt: float = 0.0
@@ -90,8 +90,8 @@ def _hope(state: PredictiveState, band: PredictiveBand, chance: float, unsure: f
     bound = min(wilson, chance + math.sqrt(z_squared * unsure * spread))
     patience = state.patience if band.known else state.unknown_patience
     high = pulled_up(bound, gap + band.doubt, patience)
-    pay = best_pay(band, state.now + 1, state.patience)
-    return max(high * pay + (1 - high) * band.busy_pay, expected_reward(band, chance))
+    reward = hoped_reward(band, state.now + 1, state.patience)
+    return max(high * reward + (1 - high) * band.busy_reward, expected_reward(band, chance))
 
 
 @kernel
@@ -117,7 +117,7 @@ def _index_after_hop(state: PredictiveState, band: PredictiveBand) -> float:
     chance, unsure = forecast(state, band, next_gap(state, band) + int(state.owed_slots + cost))
     for_a_slot = _hope(state, band, chance, unsure) / (1 + cost)
     idle_slots = chance * idle_run_slots(band)
-    for_a_run = idle_slots * band.idle_pay / (idle_slots + 1 + cost)
+    for_a_run = idle_slots * band.idle_reward / (idle_slots + 1 + cost)
     level = _hope(state, band, min(chance, long_run_share(state, band)), unsure)
     stay = min(_FIRST_STAY * cost + _STAY_A_SLOT * state.now, _LONG_STAY * cost)
     if level * stay / (stay + cost) <= state.best_level:  # It would soon come back.

@@ -1,7 +1,7 @@
 """The predictive policy: sense the band that is likeliest to be idle now, and explore by recency.
 
-`predictive_belief` learns each band's memory, `predictive_pay` what it pays, and `predictive_index`
-ranks the bands. docs/predictive.md has the method. It has no regret proof.
+`belief` learns each band's memory, `reward` its rewards, and `index` ranks the bands.
+docs/predictive.md has the method. It has no regret proof.
 """
 
 from collections.abc import Sequence
@@ -22,11 +22,11 @@ from recency.policies.predictive.index import (
     set_pace,
 )
 from recency.policies.predictive.reward import (
-    best_pay,
-    count_pay,
+    are_rewards_sound,
     expected_reward,
-    is_pay_sound,
-    revise_pay,
+    hoped_reward,
+    learn_reward,
+    revise_reward,
 )
 from recency.policies.rule import (
     NO_BAND,
@@ -49,7 +49,9 @@ def _best_in_view(state: PredictiveState, bands: Sequence[PredictiveBand], view:
             chance, _ = forecast(state, band, next_gap(state, band))
             reward = expected_reward(band, chance)
             if band.reported:
-                reward += chance * (best_pay(band, state.now + 1, state.patience) - band.idle_pay)
+                reward += chance * (
+                    hoped_reward(band, state.now + 1, state.patience) - band.idle_reward
+                )
             if reward > most or best == NO_BAND:
                 best, most = k, reward
     return best
@@ -96,7 +98,7 @@ def overhear(
 ) -> None:
     _take_verdict(state, bands[k], idle)
     if not bands[k].reported:
-        count_pay(bands[k], reward, idle, state.now, state.patience)
+        learn_reward(bands[k], reward, idle, state.now, state.patience)
 
 
 @kernel
@@ -113,7 +115,7 @@ def learn(
     state: PredictiveState, bands: Sequence[PredictiveBand], k: int, reward: float, idle: bool
 ) -> None:
     _take_verdict(state, bands[k], idle)
-    count_pay(bands[k], reward, idle, state.now, state.patience)
+    learn_reward(bands[k], reward, idle, state.now, state.patience)
     count_reward(bands[k], reward)
     skip(state, bands, k)
 
@@ -123,7 +125,7 @@ def revise(
     state: PredictiveState, bands: Sequence[PredictiveBand], k: int, old: float, new: float
 ) -> None:
     shift_total(bands[k], new - old)
-    revise_pay(bands[k], old, new, state.patience)
+    revise_reward(bands[k], old, new, state.patience)
 
 
 class Predictive(Policy):
@@ -145,7 +147,7 @@ class Predictive(Policy):
             and 0 <= state.owed_slots < 1
             and min(state.patience, state.unknown_patience, state.z_squared) >= 1
             and all(
-                is_pay_sound(band)
+                are_rewards_sound(band)
                 and 0 <= band.read_at <= state.now < 2**62
                 and 0 <= band.doubt < 1e30
                 for band in bands

@@ -1,4 +1,4 @@
-"""What `predictive` expects a band to pay when it is idle, and when it is busy."""
+"""The reward that `predictive` expects of a band when it is idle, and when it is busy."""
 
 import math
 from dataclasses import dataclass
@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from recency.policies.predictive.belief import Belief, within
 from recency.policies.predictive.doubt import capped, pulled_up, surprise
 from recency.policies.rule import kernel
+from recency.policies.snapshot import stored_as
 
-_RECENT_LOOKS = 16.0
-_MOST_LOOKS = 2048.0
+_RECENT_REWARDS = 16.0
+_MOST_REWARDS = 2048.0
 _CHANGE_SIGMAS = 4.0
 _HOPE_SIGMAS = 2.0
 _PRIOR_SQUARES = 0.1
@@ -16,99 +17,109 @@ _PRIOR_SQUARES = 0.1
 
 
 @dataclass(slots=True)
-class PayingBand(Belief):
-    """A band that was never idle may pay anything, so it starts at 1."""
+class RewardBand(Belief):
+    """A band that was never idle may give any reward, so it starts at 1."""
 
-    idle_looks: float = 0.0
-    idle_pay: float = 1.0
-    idle_pay_square: float = 1.0
-    recent_pay: float = 1.0
-    hoped_pay: float = 1.0
-    """An upper confidence bound on `idle_pay`."""
-    paid_at: int = 0
+    idle_count: float = stored_as("idle_looks", 0.0)
+    idle_reward: float = stored_as("idle_pay", 1.0)
+    idle_reward_square: float = stored_as("idle_pay_square", 1.0)
+    recent_reward: float = stored_as("recent_pay", 1.0)
+    reward_bound: float = stored_as("hoped_pay", 1.0)
+    """An upper confidence bound on `idle_reward`."""
+    rewarded_at: int = stored_as("paid_at", 0)
     """The time of its last reward."""
-    pay_doubt: float = 0.0
-    busy_looks: float = 0.0
-    busy_pay: float = 0.0
+    reward_doubt: float = stored_as("pay_doubt", 0.0)
+    busy_count: float = stored_as("busy_looks", 0.0)
+    busy_reward: float = stored_as("busy_pay", 0.0)
     reported: bool = False
-    """The link has reported a rate on it, so only using the band shows what it pays."""
+    """The link has reported a rate on it, so only using the band shows its reward."""
 
 
 @kernel
-def expected_reward(band: PayingBand, chance: float) -> float:
+def expected_reward(band: RewardBand, chance: float) -> float:
     """For this chance of idle."""
-    return chance * band.idle_pay + (1 - chance) * band.busy_pay
+    return chance * band.idle_reward + (1 - chance) * band.busy_reward
 
 
 @kernel
-def best_pay(band: PayingBand, now: int, patience: float) -> float:
-    """The most that an idle slot can fairly be hoped to pay."""
-    return pulled_up(band.hoped_pay, now - band.paid_at + band.pay_doubt, patience)
+def hoped_reward(band: RewardBand, now: int, patience: float) -> float:
+    """The highest reward that can fairly be hoped of an idle slot."""
+    return pulled_up(band.reward_bound, now - band.rewarded_at + band.reward_doubt, patience)
 
 
 @kernel
-def _variance(band: PayingBand) -> float:
-    return max(band.idle_pay_square - band.idle_pay**2, 0.0) + _PRIOR_SQUARES / band.idle_looks
+def _variance(band: RewardBand) -> float:
+    return (
+        max(band.idle_reward_square - band.idle_reward**2, 0.0) + _PRIOR_SQUARES / band.idle_count
+    )
 
 
 @kernel
-def _shift(band: PayingBand, old: float, new: float, old_square: float) -> None:
-    """Replace one look's part in the idle means."""
-    band.idle_pay = within(band.idle_pay + (new - old) / band.idle_looks, 0.0)
-    square = band.idle_pay_square + (new * new - old_square) / band.idle_looks
-    band.idle_pay_square = within(square, 0.0)
-    hope = _HOPE_SIGMAS * math.sqrt(_variance(band) / band.idle_looks)
-    band.hoped_pay = min(band.idle_pay + hope, 1.0)
+def _shift(band: RewardBand, old: float, new: float, old_square: float) -> None:
+    """Replace one reward's part in the idle means."""
+    band.idle_reward = within(band.idle_reward + (new - old) / band.idle_count, 0.0)
+    square = band.idle_reward_square + (new * new - old_square) / band.idle_count
+    band.idle_reward_square = within(square, 0.0)
+    hope = _HOPE_SIGMAS * math.sqrt(_variance(band) / band.idle_count)
+    band.reward_bound = min(band.idle_reward + hope, 1.0)
 
 
 @kernel
-def _follow_change(band: PayingBand) -> None:
-    """Start again from the recent looks if their mean has left the long one."""
-    step = band.recent_pay - band.idle_pay
-    if step * step * 2 * _RECENT_LOOKS > _CHANGE_SIGMAS**2 * _variance(band):
-        band.idle_pay_square = within(band.recent_pay**2 + _variance(band), 0.0)
-        band.idle_pay, band.idle_looks = band.recent_pay, _RECENT_LOOKS
+def _follow_change(band: RewardBand) -> None:
+    """Start again from the recent rewards if their mean has left the long one."""
+    step = band.recent_reward - band.idle_reward
+    if step * step * 2 * _RECENT_REWARDS > _CHANGE_SIGMAS**2 * _variance(band):
+        band.idle_reward_square = within(band.recent_reward**2 + _variance(band), 0.0)
+        band.idle_reward, band.idle_count = band.recent_reward, _RECENT_REWARDS
 
 
 @kernel
-def count_pay(band: PayingBand, reward: float, idle: bool, now: int, patience: float) -> None:
+def learn_reward(band: RewardBand, reward: float, idle: bool, now: int, patience: float) -> None:
     """Take in a reward. The earlier ones count for less, the longer ago they were."""
-    gap, band.paid_at = max(now - band.paid_at, 1), now
+    gap, band.rewarded_at = max(now - band.rewarded_at, 1), now
     keep = patience / (patience + gap)
     if not idle:
-        band.busy_looks = min(band.busy_looks * keep + 1, _MOST_LOOKS)
-        band.busy_pay += (reward - band.busy_pay) / band.busy_looks
+        band.busy_count = min(band.busy_count * keep + 1, _MOST_REWARDS)
+        band.busy_reward += (reward - band.busy_reward) / band.busy_count
         return
-    band.pay_doubt = capped((band.pay_doubt + gap) * surprise(reward, band.idle_pay), patience)
-    if band.idle_looks > _RECENT_LOOKS:
+    band.reward_doubt = capped(
+        (band.reward_doubt + gap) * surprise(reward, band.idle_reward), patience
+    )
+    if band.idle_count > _RECENT_REWARDS:
         _follow_change(band)
-    band.idle_looks = min(band.idle_looks * keep + 1, _MOST_LOOKS)
-    band.recent_pay += (reward - band.recent_pay) / min(band.idle_looks, _RECENT_LOOKS)
-    _shift(band, band.idle_pay, reward, band.idle_pay_square)
+    band.idle_count = min(band.idle_count * keep + 1, _MOST_REWARDS)
+    band.recent_reward += (reward - band.recent_reward) / min(band.idle_count, _RECENT_REWARDS)
+    _shift(band, band.idle_reward, reward, band.idle_reward_square)
 
 
 @kernel
-def revise_pay(band: PayingBand, old: float, new: float, patience: float) -> None:
+def revise_reward(band: RewardBand, old: float, new: float, patience: float) -> None:
     """Replace a reward. Only an idle slot has one to begin with."""
-    if old > 0 and band.idle_looks >= 1:
-        if not band.reported:  # The rewards so far were only what it might have paid.
-            band.reported, band.idle_looks = True, 1.0
-            band.idle_pay, band.idle_pay_square, band.recent_pay = old, old * old, old
-        ratio = surprise(new, band.idle_pay) / surprise(old, band.idle_pay)
-        band.pay_doubt = capped(band.pay_doubt * ratio, patience)
-        step = (new - old) / min(band.idle_looks, _RECENT_LOOKS)
-        band.recent_pay = within(band.recent_pay + step, 0.0)
+    if old > 0 and band.idle_count >= 1:
+        if not band.reported:  # The rewards so far were only placeholders.
+            band.reported, band.idle_count = True, 1.0
+            band.idle_reward, band.idle_reward_square, band.recent_reward = old, old * old, old
+        ratio = surprise(new, band.idle_reward) / surprise(old, band.idle_reward)
+        band.reward_doubt = capped(band.reward_doubt * ratio, patience)
+        step = (new - old) / min(band.idle_count, _RECENT_REWARDS)
+        band.recent_reward = within(band.recent_reward + step, 0.0)
         _shift(band, old, new, old * old)
-    elif band.busy_looks >= 1:
-        band.busy_pay = within(band.busy_pay + (new - old) / band.busy_looks, 0.0)
+    elif band.busy_count >= 1:
+        band.busy_reward = within(band.busy_reward + (new - old) / band.busy_count, 0.0)
 
 
-def is_pay_sound(band: PayingBand) -> bool:
+def are_rewards_sound(band: RewardBand) -> bool:
     """Whether these values, read from a file, could have come from a run."""
-    pays = (band.idle_pay, band.idle_pay_square, band.recent_pay, band.hoped_pay, band.busy_pay)
+    means = (
+        band.idle_reward,
+        band.idle_reward_square,
+        band.recent_reward,
+        band.reward_bound,
+        band.busy_reward,
+    )
     return (
-        all(-1e-9 <= pay <= 1 + 1e-9 for pay in pays)
-        and all(0 <= looks <= _MOST_LOOKS for looks in (band.idle_looks, band.busy_looks))
-        and 0 <= band.pay_doubt < 1e30
-        and band.paid_at >= 0
+        all(-1e-9 <= mean <= 1 + 1e-9 for mean in means)
+        and all(0 <= count <= _MOST_REWARDS for count in (band.idle_count, band.busy_count))
+        and 0 <= band.reward_doubt < 1e30
+        and band.rewarded_at >= 0
     )

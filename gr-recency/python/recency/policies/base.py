@@ -1,18 +1,8 @@
 """The form of a policy: one implementation for live sensing, replay and Monte Carlo.
 
 A policy is a `Rule`, which is a few plain functions over two dataclasses: a `State`, kept once,
-and a `Band`, kept for each band. A `Policy` subclass names the rule and applies the options:
-
-    @kernel
-    def index(state: State, band: Band) -> float:
-        return band.mean + 1 / band.count if band.count else math.inf
-
-    @kernel
-    def choose(state: State, bands: Sequence[Band], rng: np.random.Generator) -> int:
-        return highest(index, state, bands)
-
-    class Mine(Policy):
-        rule = Rule(choose, index=index)
+and a `Band`, kept for each band. A `Policy` subclass names the rule and applies the options.
+`ucb1` is the shortest example, and docs/policies.md shows how to add one.
 
 Live, the functions run as Python on Python objects, and Numba is not even imported. The simulator
 packs the same dataclasses into NumPy records, and compiles the same functions into its loop. A rule

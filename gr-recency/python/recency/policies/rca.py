@@ -17,7 +17,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from recency.policies.base import Policy
-from recency.policies.cycles import NO_ANCHOR, CycleBand, markov_state, revise_share
+from recency.policies.recency_markov import NO_ANCHOR, CycleBand, markov_state, revise_share
 from recency.policies.rule import NEVER, Rule, State, count_reward, end_slot, highest, kernel
 
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from recency.policies.cycles import CycleBand, markov_state, revise_share
+from recency.policies import Band, Rule, State, count_reward, highest, kernel
 from recency.policies.recency import (
     BOUNDED_BONUS,
     Index,
@@ -21,7 +21,32 @@ from recency.policies.recency import (
     move_on,
     overdue,
 )
-from recency.policies.rule import NEVER, NO_BAND, Rule, count_reward, highest, kernel
+from recency.policies.rule import NEVER, NO_BAND, shift_total
+
+NO_ANCHOR = -1.0
+
+
+@dataclass(slots=True)
+class CycleBand(Band):
+    anchor: float = NO_ANCHOR
+    """The Markov state that opens and closes a cycle."""
+    seen: int = 0
+    """The number of rewards, in the mean or not."""
+
+
+@kernel
+def markov_state(reward: float, idle: bool, reward_states: bool) -> float:
+    """The paper's numbering, 0 for idle and 1 for busy; or the reward, where each is a state."""
+    if reward_states:
+        return reward
+    return 0.0 if idle else 1.0
+
+
+@kernel
+def revise_share(state: State, bands: Sequence[CycleBand], k: int, old: float, new: float) -> None:
+    """Correct a reward that may have been left out of the mean, by the chance that it was not."""
+    band = bands[k]
+    shift_total(band, (new - old) * band.count / max(band.seen, 1))
 
 
 @dataclass(slots=True)

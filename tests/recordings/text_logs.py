@@ -8,7 +8,7 @@ import numpy as np
 
 from recency.bands.lists import parse_bands
 from recency.recordings.hints import Hints
-from recency.recordings.text.opening import open_text
+from recency.recordings.text_formats import open_text
 from recency.sensing.settings import Settings
 
 BANDS = "100M:120M:2.5M"

@@ -6,7 +6,7 @@ import pytest
 
 from recency.bands.band import Band
 from recency.errors import InputError
-from recency.recordings.iq import compressed as iq_compressed
+from recency.recordings import identify
 from recency.recordings.opening import input_files
 from recency.recordings.sigmf import metadata as sigmf_metadata
 from tests.recordings.iq_writers import (
@@ -156,7 +156,7 @@ def test_limits_of_archives(tmp_path, monkeypatch):
         verdicts(write(tmp_path / "x.sigmf", tar({str(n): b"" for n in range(1001)})))
     with pytest.raises(InputError, match=r"no \.sigmf-meta"):
         verdicts(write(tmp_path / "x.sigmf", tar({"readme": b"hello"})))
-    monkeypatch.setattr(iq_compressed, "MAX_UNPACKED_BYTES", 2**20)
+    monkeypatch.setattr(identify, "MAX_UNPACKED_BYTES", 2**20)
     with pytest.raises(InputError, match="unpacks to over the limit"):
         verdicts(write(tmp_path / "x.sigmf.gz", gzip.compress(b"\1" * 2**22)))
 

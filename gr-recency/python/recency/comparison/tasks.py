@@ -11,12 +11,9 @@ from recency.bands.band import Band
 from recency.comparison.contest import Contest
 from recency.comparison.results import Comparison
 from recency.errors import InputError, RecencyError
+from recency.recordings.files import Files, find_files
 from recency.recordings.hints import Hints
-from recency.recordings.iq.files import Files, find_files
-from recency.recordings.iq.names import name_facts
-from recency.recordings.opening import open_recording
-from recency.recordings.pipes import HEAD_BYTES
-from recency.recordings.text.opening import looks_like_text
+from recency.recordings.opening import holds_text, open_recording
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source
 
@@ -96,14 +93,6 @@ def recordings(paths: Sequence[str], hints: Hints, each: bool) -> list[tuple[str
         found: tuple[Files, ...] = ()
         with suppress(InputError, OSError):  # The task will say what is wrong with the file.
             found = () if path == "-" else tuple(find_files(Path(path)))
-            has_text |= not hints.format and any(map(_is_text, found))
+            has_text |= any(holds_text(files, hints) for files in found)
         distinct.setdefault(found or path, path)
     return [(path,) for path in distinct.values()] if each or has_text else [tuple(paths)]
-
-
-def _is_text(files: Files) -> bool:
-    described = files != Files(files.data) or name_facts(str(files.data)).format
-    if described or not files.data.is_file():
-        return False
-    with files.data.open("rb") as file:
-        return looks_like_text(file.read(HEAD_BYTES))

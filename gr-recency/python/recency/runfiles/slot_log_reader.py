@@ -1,12 +1,9 @@
 """Reads the slot log that `slot_log` writes, a line at a time."""
 
-import gzip
 import io
-import itertools
 import logging
-import zlib
+import os
 from collections.abc import Iterator
-from contextlib import ExitStack
 from dataclasses import dataclass, field
 from typing import Annotated, Any, TypeVar
 
@@ -14,13 +11,13 @@ import msgspec
 
 from recency.bands.band import Band
 from recency.errors import InputError
+from recency.recordings.text.stream import TextStream
 from recency.runfiles.slot_log import FORMAT, VERSION
-from recency.textfiles import check_version, detect_encoding
+from recency.textfiles import check_version
 
 log = logging.getLogger(__name__)
 
 MAX_BANDS = 2**16
-_MAX_LINE = 2**26
 _PATIENCE_LINES = 20
 """A file that starts with this many lines that are not a log's is something else."""
 
@@ -71,7 +68,7 @@ Entry = Opening | LoggedSlot | Closing
 
 
 class SlotLogReader:
-    """Iterate over it for the entries of a log, which may be gzipped. "-" is standard input.
+    """Iterate over it for the entries of a log, which may be compressed. "-" is standard input.
 
     Attributes:
         damaged: The number of lines that were passed over.
@@ -85,7 +82,7 @@ class SlotLogReader:
 
     def __iter__(self) -> Iterator[Entry]:
         read, first_fault = 0, ""
-        for number, line in enumerate(self._lines(), 1):
+        for number, line in self._lines():
             try:
                 entry = self._parse(line)
             except (msgspec.DecodeError, RecursionError) as error:
@@ -120,27 +117,19 @@ class SlotLogReader:
             return _convert(fields, Opening)
         return _convert(fields["summary"], Closing) if "summary" in fields else None
 
-    def _lines(self) -> Iterator[str]:
+    def _lines(self) -> Iterator[tuple[int, str]]:
+        if self._path == "-" and os.isatty(0):
+            raise InputError("Standard input is a terminal. Pipe a log in, or name a file.")
         try:
-            with ExitStack() as stack:
-                text = self._open(stack)
-                yield from itertools.takewhile(
-                    bool, map(text.readline, itertools.repeat(_MAX_LINE))
-                )
-        except (EOFError, zlib.error, gzip.BadGzipFile, UnicodeError) as error:
-            log.warning(f"{self.name} is damaged, and is read only up to there ({error}).")
+            raw = io.FileIO(0, closefd=False) if self._path == "-" else io.FileIO(self._path)
         except OSError as error:
             raise InputError(f"Cannot read {self.name}: {error.strerror or error}.") from error
-
-    def _open(self, stack: ExitStack) -> io.TextIOWrapper:
-        raw = io.FileIO(0, closefd=False) if self._path == "-" else io.FileIO(self._path)
-        file: Any = stack.enter_context(io.BufferedReader(raw))
-        if raw.isatty():
-            raise InputError("Standard input is a terminal. Pipe a log in, or name a file.")
-        if file.peek(2).startswith(b"\x1f\x8b"):
-            file = stack.enter_context(gzip.GzipFile(fileobj=file))
-        encoding = detect_encoding(file.peek(4096)[:4096])
-        return stack.enter_context(io.TextIOWrapper(file, encoding, errors="replace"))
+        with io.BufferedReader(raw) as file:
+            try:
+                for block in TextStream(file, self.name).blocks():
+                    yield from block.lines()
+            except InputError as error:
+                log.warning(f"{error} It is read only up to there.")
 
 
 def _convert(fields: object, kind: type[_T]) -> _T:

@@ -19,8 +19,8 @@ from recency.cli.signals import until_a_signal
 from recency.errors import InputError
 from recency.network.endpoints import Endpoint, Security
 from recency.radios.opening import RadioOptions, open_radio
+from recency.recordings.files import find_files
 from recency.recordings.hints import Hints
-from recency.recordings.iq.files import find_files
 from recency.recordings.opening import open_recording
 from recency.sensing.receiver_source import ReceiverSource
 from recency.sensing.settings import Settings

@@ -6,10 +6,12 @@ A header is two serialised PMT dictionaries. They are parsed here, so that GNU R
 import io
 import struct
 from collections.abc import Iterator
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from recency.errors import InputError
+from recency.recordings.identify import GNURADIO, SIGNATURES, Content
 from recency.recordings.iq.format import SampleFormat, find_format
 from recency.recordings.iq.layout import MAX_SEGMENTS, TO_THE_END, Facts, Layout, Segment
 from recency.recordings.iq.names import name_facts
@@ -25,9 +27,9 @@ _UNIFORM_BYTES = (1, 1, 2, 2, 4, 4, 8, 8, 4, 8, 8, 16)
 _FORMATS = {0: "cs8", 1: "cs16", 2: "cs32", 3: "cs32", 5: "cf32", 6: "cf64"}
 
 
-def is_gnuradio_meta(head: bytes) -> bool:
-    """Whether a file that starts with `head` starts with a header."""
-    return head[:3] in (b"\x09\x07\x02", b"\x07\x07\x02") and b"\x02\x00\x07rx_rate" in head[:256]
+def read(content: Content, stack: ExitStack) -> list[Layout]:
+    """Open a file whose headers are inline."""
+    return [meta_layout(content.name, content.file)]
 
 
 def header_file(data: Path) -> Path | None:
@@ -36,7 +38,7 @@ def header_file(data: Path) -> Path | None:
     if not path.is_file():
         return None
     with path.open("rb") as file:
-        return path if is_gnuradio_meta(file.read(_FIXED_BYTES)) else None
+        return path if SIGNATURES[GNURADIO](file.read(_FIXED_BYTES)) else None
 
 
 def meta_layout(name: str, file: BinaryIO, detached: BinaryIO | None = None) -> Layout:
@@ -96,7 +98,7 @@ def _headers(name: str, file: BinaryIO, inline: bool) -> Iterator[tuple[dict[str
             header = _dictionary(io.BytesIO(file.read(length - _FIXED_BYTES))) | header
         at += length
         # A size is filled in when its segment ends, so the last may have been left at zero.
-        if not size and not is_gnuradio_meta(file.read(_FIXED_BYTES)):
+        if not size and not SIGNATURES[GNURADIO](file.read(_FIXED_BYTES)):
             size = header["bytes"] = TO_THE_END
         yield header, at if inline else data_at
         at, data_at = at + size * inline, data_at + size

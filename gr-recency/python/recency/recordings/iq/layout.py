@@ -12,10 +12,10 @@ TO_THE_END = 2**62
 
 @dataclass(frozen=True)
 class Facts:
-    """What one witness says of a recording.
+    """What one source of metadata says of a recording.
 
     Attributes:
-        origin: The witness, as it reads after "from": "its name", "the WAV header".
+        origin: That source, as it reads after "from": "its name", "the WAV header".
     """
 
     origin: str

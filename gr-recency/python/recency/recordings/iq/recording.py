@@ -1,4 +1,4 @@
-"""Settles what an IQ recording is, from flags, metadata and name, and says so."""
+"""Works out what an IQ recording is, from flags, metadata and name, and says so."""
 
 import logging
 import os
@@ -51,15 +51,15 @@ class Recording:
         return self.format.decode(data, self.channels, self.channel)
 
 
-def settle(layout: Layout, hints: Hints) -> Recording:
+def resolve(layout: Layout, hints: Hints) -> Recording:
     """Let flags win over the layout's facts, and check the result."""
     if layout.not_iq and not hints.format:
         raise InputError(f"{layout.name} {layout.not_iq}. If it is IQ after all, give --format.")
     head = layout.head
     flags = Facts("flags", parse_format(hints.format) if hints.format else None, hints.rate_hz)
-    witnesses = [flags, *layout.facts]
-    format_, format_origin = _first(witnesses, "format")
-    rate_hz, rate_origin = _first(witnesses, "rate_hz")
+    accounts = [flags, *layout.facts]
+    format_, format_origin = _first(accounts, "format")
+    rate_hz, rate_origin = _first(accounts, "rate_hz")
     segments = layout.segments if head is not None else _within_file(layout)
     blocks = _blocks(layout, segments, head)
     if format_ is None or rate_hz is None:
@@ -87,8 +87,8 @@ def settle(layout: Layout, hints: Hints) -> Recording:
     return recording
 
 
-def _first(witnesses: Sequence[Facts], field: str) -> tuple[Any, str]:
-    stated = ((getattr(facts, field), facts.origin) for facts in witnesses)
+def _first(accounts: Sequence[Facts], field: str) -> tuple[Any, str]:
+    stated = ((getattr(facts, field), facts.origin) for facts in accounts)
     return next((each for each in stated if each[0] is not None), (None, ""))
 
 

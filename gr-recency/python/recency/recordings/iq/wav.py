@@ -1,12 +1,17 @@
 """IQ in WAV and RF64 files: I is the left channel and Q the right."""
 
+import io
 import logging
+import os
 import re
 import struct
 from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import replace
 from typing import BinaryIO
 
 from recency.errors import InputError
+from recency.recordings.identify import Content
 from recency.recordings.iq.format import SampleFormat, find_format
 from recency.recordings.iq.layout import MAX_SEGMENTS, TO_THE_END, Facts, Layout, Segment
 from recency.recordings.iq.names import name_facts
@@ -19,9 +24,12 @@ _LONGEST_CHUNK = 2**16
 _CHUNK_ID = re.compile(rb"[A-Za-z_][\w ]{3}")
 
 
-def is_wav(head: bytes) -> bool:
-    """Whether a file that starts with `head` is a WAV file."""
-    return head[:4] in (b"RIFF", b"RF64", b"BW64") and head[8:12] == b"WAVE"
+def read(content: Content, stack: ExitStack) -> list[Layout]:
+    """Open a file or a pipe."""
+    name, file, head = content.name, content.file, content.pipe_head
+    if head is None:
+        return [wav_layout(name, file, os.fstat(file.fileno()).st_size)]
+    return [replace(wav_layout(name, io.BytesIO(head), None), file=file, head=head)]
 
 
 def wav_layout(name: str, file: BinaryIO, file_size: int | None) -> Layout:

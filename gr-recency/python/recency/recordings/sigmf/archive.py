@@ -2,6 +2,7 @@
 
 import posixpath
 import tarfile
+import tempfile
 import zipfile
 import zlib
 from collections.abc import Mapping, Sequence
@@ -10,8 +11,8 @@ from dataclasses import replace
 from itertools import islice
 from typing import BinaryIO
 
-from recency.errors import InputError
-from recency.recordings.iq.compressed import scratch_file, unpack
+from recency.errors import InputError, RecencyError
+from recency.recordings.identify import Content, pieces, spool
 from recency.recordings.iq.format import SampleFormat
 from recency.recordings.iq.layout import Layout, Segment
 from recency.recordings.iq.names import name_facts
@@ -31,16 +32,16 @@ _DAMAGE = (
 )
 
 
-def open_archive(name: str, file: BinaryIO, stack: ExitStack) -> Sequence[Sigmf | Layout]:
+def read(content: Content, stack: ExitStack) -> Sequence[Sigmf | Layout]:
     """The recordings in a tar or zip file, in the order of their names."""
+    name, file = content.name, content.file
     try:
-        file.seek(0)
         if file.read(2) == b"PK" and zipfile.is_zipfile(file):
-            packed, file = file, stack.enter_context(scratch_file())
+            packed, file = file, stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
             members = _unzip(name, packed, file)
         else:
             members = _tar_members(name, file)
-    except InputError:
+    except RecencyError:
         raise
     except _DAMAGE as error:
         raise InputError(f"{name} is a damaged archive ({error}).") from error
@@ -88,7 +89,7 @@ def _unzip(name: str, packed: BinaryIO, target: BinaryIO) -> _Members:
         for member in archive.infolist():
             offset = target.tell()
             with archive.open(member) as source:
-                unpack(name, source, target)
+                spool(name, pieces(source), target)
             members[member.filename] = offset, target.tell() - offset
     return members
 

@@ -11,10 +11,11 @@ import msgspec
 
 from recency.errors import InputError
 from recency.recordings.hints import Hints
+from recency.recordings.identify import SIGNATURES, WAV
 from recency.recordings.iq.format import SampleFormat, find_format, parse_format
 from recency.recordings.iq.layout import MAX_SEGMENTS, Facts, Layout, Segment
 from recency.recordings.iq.names import name_facts
-from recency.recordings.iq.wav import is_wav, wav_layout
+from recency.recordings.iq.wav import wav_layout
 from recency.recordings.sigmf.files import META, beside
 from recency.recordings.sigmf.metadata import MAX_METADATA_BYTES, Capture, Global, parse
 
@@ -57,7 +58,7 @@ class Sigmf:
         """A WAV file knows its own layout. sigmf_convert calls I and Q two real channels."""
         self.file.seek(0)
         one_tuning = len({capture.frequency for capture in captures}) == 1
-        return one_tuning and self.offset == 0 and is_wav(self.file.read(12))
+        return one_tuning and self.offset == 0 and bool(SIGNATURES[WAV](self.file.read(12)))
 
     def _format(self) -> SampleFormat:
         datatype = self.info.datatype

@@ -5,7 +5,6 @@ import logging
 import os
 import select
 import threading
-import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,15 +15,14 @@ from typing import BinaryIO, cast
 import numpy as np
 
 from recency.errors import InputError, RunError
+from recency.recordings.identify import PIECE_BYTES, at_least, unpacked
 from recency.textfiles import decode, detect_encoding
 
 log = logging.getLogger(__name__)
 
-GZIP_MAGIC = b"\x1f\x8b\x08"
 MAX_LINE_BYTES = 2**25
 
 _MAX_PEEK_BYTES = 2**28
-_CHUNK_BYTES = 2**22
 _POLL_S = 0.1
 
 
@@ -65,7 +63,7 @@ class TextStream:
         self._position = 0
         self._interrupted = threading.Event()
         self._warned: set[str] = set()
-        self._blocks = self._split(_unix_lines(_utf8(self._unpacked(self._chunks()))))
+        self._blocks = self._split(_unix_lines(_utf8(unpacked(name, self._chunks()))))
         self._seen: list[Lines] = []
         self._seen_bytes = 0
 
@@ -108,7 +106,7 @@ class TextStream:
 
     def _chunks(self) -> Iterator[bytes]:
         try:
-            while self._wait() and (chunk := self._stream.read1(_CHUNK_BYTES)):
+            while self._wait() and (chunk := self._stream.read1(PIECE_BYTES)):
                 self._position += len(chunk)
                 yield chunk
         except OSError as error:
@@ -126,30 +124,6 @@ class TextStream:
         except (OSError, ValueError):  # No descriptor, or Windows.
             return True
         return False
-
-    def _unpacked(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
-        """Unpack gzip's members. Python's own reader refuses stray bytes after the last."""
-        data = _at_least(len(GZIP_MAGIC), chunks)
-        if not data.startswith(GZIP_MAGIC):
-            yield from chain([data], chunks)
-            return
-        while data.startswith(GZIP_MAGIC):
-            unpacker = zlib.decompressobj(wbits=31)
-            while not unpacker.eof:
-                try:
-                    text = unpacker.decompress(data, _CHUNK_BYTES)
-                except zlib.error as error:
-                    raise InputError(f"{self.name} is a damaged gzip file ({error}).") from error
-                yield text
-                data = unpacker.unconsumed_tail
-                if not (text or data or unpacker.eof or (data := next(chunks, b""))):
-                    log.warning(
-                        f"{self.name} is a gzip file cut short. It plays as far as it goes."
-                    )
-                    return
-            data = _at_least(len(GZIP_MAGIC), chain([unpacker.unused_data], chunks))
-        if data.strip(b"\0 \r\n"):
-            log.warning(f"{self.name} has stray bytes after its gzip data, which are left out.")
 
     def _split(self, chunks: Iterator[bytes]) -> Iterator[Lines]:
         line, held = 1, bytearray()
@@ -180,17 +154,8 @@ def _size(stream: BinaryIO) -> int | None:
     return size
 
 
-def _at_least(count: int, chunks: Iterator[bytes]) -> bytes:
-    head = b""
-    for chunk in chunks:
-        head += chunk
-        if len(head) >= count:
-            break
-    return head
-
-
 def _utf8(chunks: Iterator[bytes]) -> Iterator[bytes]:
-    head = _at_least(4, chunks)
+    head = at_least(4, chunks)
     encoding = detect_encoding(head[:4096])
     if encoding.startswith("utf-8"):
         yield from chain([head.removeprefix(codecs.BOM_UTF8)], chunks)

@@ -1,9 +1,6 @@
-"""Tells text from IQ, and one text format from another."""
+"""Tells one text format from another, and opens it."""
 
 import logging
-import re
-import zlib
-from codecs import BOM_UTF8
 from collections.abc import Mapping, Sequence
 from typing import BinaryIO
 
@@ -18,36 +15,16 @@ from recency.recordings.tables.levels import open_level_table
 from recency.recordings.tables.outline import Line, best_delimiter
 from recency.recordings.tables.table import Table
 from recency.recordings.tables.trace import TraceSource, meaning_of_ones
-from recency.recordings.text.stream import GZIP_MAGIC, MAX_LINE_BYTES, TextStream
+from recency.recordings.text.stream import MAX_LINE_BYTES, TextStream
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source
-from recency.textfiles import decode, detect_encoding, is_comment
+from recency.textfiles import is_comment
 
 log = logging.getLogger(__name__)
 
 MAX_PREAMBLE_LINES = 1000
 
 _SAMPLE_ROWS = 64
-_HEAD_BYTES = 4096
-_CONTROL = re.compile(r"[\x00-\x08\x0b\x0e-\x19\x1c-\x1f\x7f]")
-_PLAIN = re.compile(r"[ -z\t\r\n\u0370-\u04ff]")
-
-
-def looks_like_text(head: bytes) -> bool:
-    """Whether a file that starts with `head` holds text, gzipped or not, rather than samples."""
-    if head.startswith(GZIP_MAGIC):
-        try:
-            head = zlib.decompressobj(wbits=31).decompress(head, _HEAD_BYTES)
-        except zlib.error:
-            return False
-        if not head:
-            return True
-    head = head[:_HEAD_BYTES]
-    text = decode(head, detect_encoding(head)).rstrip("\0")
-    # Quiet cu8 is all "}~", DEL and above, and quiet cs8 or cs16 is all control characters.
-    is_utf8 = head.removeprefix(BOM_UTF8).startswith(text[:-3].encode()) and len(text) > 8
-    plain = len(_PLAIN.findall(text)) > (0.1 if is_utf8 else 0.7) * len(text)
-    return plain and not _CONTROL.search(text) and bool(re.search(r"[\n\r,;\t]", text))
 
 
 def open_text(

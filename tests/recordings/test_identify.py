@@ -1,5 +1,8 @@
+import bz2
 import gzip
+import lzma
 import math
+import tempfile
 from contextlib import suppress
 
 import numpy as np
@@ -8,13 +11,27 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from recency.errors import InputError
-from recency.recordings.text.opening import looks_like_text
+from recency.recordings.identify import TEXT, identify
 from tests.damage import SEEDED, damaged
-from tests.recordings.text_logs import play, sweep_log, times
+from tests.recordings.text_logs import Trickle, play, sweep_log, times
 
 LOG = "".join(sweep_log("hackrf_sweep", bins=5).splitlines(keepends=True)[:12])
 TRACE = "time,868.1M,868.3M\n" + "".join(f"2024-01-31 12:00:0{n},{n % 2},1\n" for n in range(8))
 LEVELS = TRACE.replace(",1", ",-71.5").replace(",0", ",-95")
+
+
+def looks_like_text(data):
+    with tempfile.TemporaryFile(buffering=0) as file:
+        file.write(data)
+        file.seek(0)
+        return identify("x", file, said_to_be_samples=False).kind == TEXT
+
+
+@pytest.mark.parametrize("module", [gzip, lzma, bz2])
+def test_compressed_text_is_streamed_in_any_number_of_members(module):
+    data = module.compress(LOG[:300].encode()) + module.compress(LOG[300:].encode())
+    assert looks_like_text(data)
+    assert play(data) == play(Trickle(data, 7)) == play(LOG)
 
 
 @pytest.mark.parametrize("text", [LOG, TRACE, "1\n", "Обзор диапазона, крыша\n"], ids=range(4))

@@ -40,7 +40,7 @@ PIECE_BYTES = 2**22
 _HEAD_BYTES = 2**16
 _TEXT_BYTES = 4096
 _SPARE_BYTES = 2**28
-_NOT_READ = {
+_NOT_READ: dict[bytes | tuple[bytes, ...], str] = {
     b"\x28\xb5\x2f\xfd": "compressed with zstd. Pipe it in from zstdcat",
     b"7z\xbc\xaf\x27\x1c": "a 7-Zip archive. Unpack it first",
     b"\x93NUMPY": "a NumPy file. Save the array with its tofile method",

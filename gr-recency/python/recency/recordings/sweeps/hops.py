@@ -82,7 +82,7 @@ class Hop:
         return min(looks, 1e6) if looks > 1 else 1.0
 
 
-def survey(text: TextStream, batches: Iterable[Rows]) -> list[Hop]:
+def find_hops(text: TextStream, batches: Iterable[Rows]) -> list[Hop]:
     """Find the hops, by frequency, from the start of a log.
 
     Several sweeps are used, in case the very first lacks a row. But a pipe is kept waiting only

@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from recency.bands.band import Band, hertz
 from recency.detection.bins import Ints, Power
 from recency.detection.detector import Detector
-from recency.recordings.sweeps.hops import survey
+from recency.recordings.sweeps.hops import find_hops
 from recency.recordings.sweeps.layout import SweepLayout
 from recency.recordings.sweeps.rows import HEAD_CELLS, Dialect, Rows, read_rows, read_rows_ahead
 from recency.recordings.text.clock import Clock
@@ -29,8 +29,8 @@ _UNKNOWN = -1
 def open_sweep_log(
     text: TextStream, dialect: Dialect, bands: Sequence[Band] | None, settings: Settings
 ) -> Source:
-    """Survey the first sweeps, and replay the log from its start."""
-    layout = SweepLayout(survey(text, read_rows(text, text.peek(), dialect)))
+    """Learn the hops from the first sweeps, and replay the log from its start."""
+    layout = SweepLayout(find_hops(text, read_rows(text, text.peek(), dialect)))
     low_hz, high_hz = layout.hops[0].low_hz, layout.hops[-1].high_hz
     log.info(
         f"{text.name} is a sweep log in the layout of {layout.tool}: {hertz(round(low_hz, -2))} to "

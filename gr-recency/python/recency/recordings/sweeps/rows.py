@@ -9,6 +9,7 @@ from itertools import islice
 
 import numpy as np
 
+from recency import jit
 from recency.detection.bins import Floats, Ints
 from recency.recordings.sweeps import scanner
 from recency.recordings.text.cells import (
@@ -137,10 +138,8 @@ def parse_block(text: TextStream, block: Lines, dialect: Dialect, compiled: bool
     counts = np.full(len(edges) - 1, scanner.UNREAD, np.int64)
     values = np.empty(0)
     if compiled and dialect.delimiter != " " and not block.unended:
-        from recency.policies import compiler
-
         values = np.empty(len(data))
-        scan = compiler.compiled(scanner.scan)
+        scan = jit.compiled(scanner.scan)
         total = scan(data, ord(dialect.delimiter), dialect.stamp_cells, values, counts, edges[1:])
         values = values[:total]
     else:

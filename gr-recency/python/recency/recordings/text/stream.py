@@ -1,7 +1,6 @@
 """A text recording as blocks of whole lines, whatever its compression, encoding and line ends."""
 
 import codecs
-import logging
 import os
 import select
 import threading
@@ -15,10 +14,9 @@ from typing import BinaryIO, cast
 import numpy as np
 
 from recency.errors import InputError, RunError
+from recency.notices import Notices
 from recency.recordings.identify import PIECE_BYTES, at_least, unpacked
 from recency.textfiles import decode, detect_encoding
-
-log = logging.getLogger(__name__)
 
 MAX_LINE_BYTES = 2**25
 
@@ -62,7 +60,7 @@ class TextStream:
         self._stream = cast(BufferedIOBase, stream)
         self._position = 0
         self._interrupted = threading.Event()
-        self._warned: set[str] = set()
+        self._notices = Notices()
         self._blocks = self._split(_unix_lines(_utf8(unpacked(name, self._chunks()))))
         self._seen: list[Lines] = []
         self._seen_bytes = 0
@@ -92,9 +90,7 @@ class TextStream:
 
     def warn_once(self, kind: str, line: int, message: str) -> None:
         """Report the first fault of each kind."""
-        if kind not in self._warned:
-            self._warned.add(kind)
-            log.warning(f"{self.name}, line {line}: {message}")
+        self._notices.warn(kind, f"{self.name}, line {line}: {message}")
 
     def interrupt(self) -> None:
         """Stop waiting for a pipe, as if it had ended."""

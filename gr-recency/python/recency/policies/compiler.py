@@ -1,5 +1,0 @@
-"""Moved to `recency.jit`."""
-
-from recency.jit import compiled
-
-__all__ = ["compiled"]

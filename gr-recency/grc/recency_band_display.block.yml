@@ -1,8 +1,10 @@
+# Made by generate.py from blocks.yaml. Edit that, not this.
 id: recency_band_display
 label: Recency Band Display
 category: '[Recency]'
-flags: [python, need_qt_gui]
-
+flags:
+- python
+- need_qt_gui
 parameters:
 - id: title
   label: Title
@@ -12,24 +14,22 @@ parameters:
   label: GUI Hint
   dtype: gui_hint
   hide: part
-
 inputs:
-- {domain: message, id: summary}
-
+- domain: message
+  id: summary
+outputs: []
+asserts: []
 templates:
-  imports: |-
-    from recency.blocks.band_display import RecencyBandDisplay
+  imports: from recency.blocks.band_display import RecencyBandDisplay
   make: |-
     RecencyBandDisplay(${title})
     ${gui_hint() % ('self.%s.widget' % id)}
-
+  callbacks: []
 documentation: |-
   Shows a row for each band: how often it was sensed, its idle share, the policy's index for it, \
   and what the last 200 slots found there. The band being sensed is marked. Of more than 40 \
   bands, the most sensed are shown.
 
   summary (in): from the summary port of a Recency Source, Sensor or Policy.
-      {slots: 1000, best_band: 5, current_band: 5, idle_fraction: 0.85,
-       bands: [...], ...}
-
+      {slots: 1000, best_band: 5, current_band: 5, bands: [...], ...}
 file_format: 1

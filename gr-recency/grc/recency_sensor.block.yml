@@ -1,30 +1,45 @@
+# Made by generate.py from blocks.yaml. Edit that, not this.
 id: recency_sensor
 label: Recency Sensor
 category: '[Recency]'
-flags: [python]
-
+flags:
+- python
 parameters:
 - id: tuning
   label: Tuning
   dtype: enum
-  default: 'none'
-  options: [none, soapy, uhd, callback]
-  option_labels: [None, gr-soapy, gr-uhd, gr-osmosdr]
+  default: none
+  options:
+  - none
+  - soapy
+  - uhd
+  - callback
+  option_labels:
+  - None
+  - gr-soapy
+  - gr-uhd
+  - gr-osmosdr
 - id: source_id
   label: Source Block ID
   dtype: name
-  default: 'osmosdr_source_0'
+  default: osmosdr_source_0
   hide: ${ 'none' if tuning == 'callback' else 'all' }
 - id: radio
   label: Radio Profile
   dtype: string
-  default: 'generic'
-  options: [hackrf, rtlsdr, usrp-b200, usrp-n210, usrp-x310, generic]
+  default: generic
   hide: ${ 'none' if tuning != 'none' else 'all' }
+  options:
+  - generic
+  - hackrf
+  - rtlsdr
+  - usrp-b200
+  - usrp-n210
+  - usrp-x310
 - id: rate_hz
   label: Sample Rate
   dtype: real
-  default: 'samp_rate'
+  default: samp_rate
 - id: center_hz
   label: Center Freq (Hz)
   dtype: real
@@ -33,70 +48,106 @@ parameters:
 - id: bands
   label: Bands
   dtype: string
-  default: '-12k:12k:4k'
-- id: policy
-  label: Policy
-  dtype: string
-  default: 'recency'
-  options: [recency, recency-markov, predictive, kl-ucb, ucb1, thompson, dsee, rca, round-robin, random]
+  default: -12k:12k:4k
 - id: dwell_s
   label: Dwell (s)
+  category: General
   dtype: real
   default: '0.002'
+  hide: none
+- id: pfa
+  label: False Alarms
+  category: Detector
+  dtype: real
+  default: '0.01'
+  hide: ${ 'part' if pfa == 0.01 else 'none' }
+- id: margin_db
+  label: Margin (dB)
+  category: Detector
+  dtype: real
+  default: '2'
+  hide: ${ 'part' if margin_db == 2.0 else 'none' }
+- id: noise_floor_db
+  label: Noise Floor (dB)
+  category: Detector
+  dtype: raw
+  default: None
+  hide: ${ 'part' if noise_floor_db == None else 'none' }
+- id: threshold_db
+  label: Threshold (dB)
+  category: Detector
+  dtype: raw
+  default: None
+  hide: ${ 'part' if threshold_db == None else 'none' }
 - id: discard_s
   label: Discard (s)
   dtype: raw
-  default: 'None'
+  default: None
   hide: ${ ('part' if discard_s is None else 'none') if tuning != 'none' else 'all' }
 - id: ppm
   label: Correction (ppm)
   dtype: real
   default: '0'
   hide: ${ 'part' if tuning == 'soapy' else 'all' }
-- id: pfa
-  label: False Alarms
-  category: Detector
-  dtype: real
-  default: '0.01'
-  hide: part
-- id: margin_db
-  label: Margin (dB)
-  category: Detector
-  dtype: real
-  default: '2'
-  hide: part
-- id: noise_floor_db
-  label: Noise Floor (dB)
-  category: Detector
-  dtype: raw
-  default: 'None'
-  hide: ${ 'part' if noise_floor_db is None else 'none' }
-- id: threshold_db
-  label: Threshold (dB)
-  category: Detector
-  dtype: raw
-  default: 'None'
-  hide: ${ 'part' if threshold_db is None else 'none' }
+- id: policy
+  label: Policy
+  category: General
+  dtype: string
+  default: recency
+  hide: none
+  options:
+  - recency
+  - recency-markov
+  - predictive
+  - kl-ucb
+  - ucb1
+  - thompson
+  - dsee
+  - rca
+  - round-robin
+  - random
 - id: bonus
   label: Bonus C
   category: Policy
   dtype: raw
-  default: 'None'
-  hide: ${ 'part' if bonus is None else 'none' }
-- id: excluded
-  label: Excluded Bands
+  default: None
+  hide: ${ 'part' if bonus == None else 'none' }
+- id: restart_slots
+  label: Restart Every (slots)
   category: Policy
-  dtype: int_vector
-  default: '[]'
-  hide: ${ 'none' if excluded else 'part' }
+  dtype: raw
+  default: None
+  hide: ${ 'part' if restart_slots == None else 'none' }
+- id: max_gap_slots
+  label: Longest Gap (slots)
+  category: Policy
+  dtype: raw
+  default: None
+  hide: ${ 'part' if max_gap_slots == None else 'none' }
+- id: max_cycle_slots
+  label: Longest Cycle (slots)
+  category: Policy
+  dtype: int
+  default: '32'
+  hide: ${ 'part' if max_cycle_slots == 32 else 'none' }
+- id: hop_cost_slots
+  label: Hop Cost (slots)
+  category: Policy
+  dtype: raw
+  default: None
+  hide: ${ 'part' if hop_cost_slots == None else 'none' }
 - id: reward
   label: Reward
   category: Policy
   dtype: enum
-  default: 'capacity'
-  options: [capacity, binary]
-  option_labels: [Capacity, 1 or 0]
-  hide: part
+  default: capacity
+  options:
+  - capacity
+  - binary
+  option_labels:
+  - Capacity
+  - 1 or 0
+  hide: ${ 'part' if reward == 'capacity' else 'none' }
 - id: snr_db
   label: Link SNR (dB)
   category: Policy
@@ -108,27 +159,37 @@ parameters:
   category: Policy
   dtype: bool
   default: 'False'
-  options: ['True', 'False']
-  option_labels: ['Yes', 'No']
-  hide: ${ 'none' if achieved_rates else 'part' }
-- id: restart_slots
-  label: Restart Every (slots)
-  category: Policy
-  dtype: raw
-  default: 'None'
-  hide: ${ 'part' if restart_slots is None else 'none' }
-- id: max_gap_slots
-  label: Longest Gap (slots)
-  category: Policy
-  dtype: raw
-  default: 'None'
-  hide: ${ 'part' if max_gap_slots is None else 'none' }
+  options:
+  - 'True'
+  - 'False'
+  option_labels:
+  - 'Yes'
+  - 'No'
+  hide: ${ 'part' if achieved_rates == False else 'none' }
 - id: slots
   label: Stop After (slots)
   category: Run
   dtype: raw
-  default: 'None'
-  hide: ${ 'part' if slots is None else 'none' }
+  default: None
+  hide: ${ 'part' if slots == None else 'none' }
+- id: duration_s
+  label: Stop After (s)
+  category: Run
+  dtype: raw
+  default: None
+  hide: ${ 'part' if duration_s == None else 'none' }
+- id: seed
+  label: Seed
+  category: Run
+  dtype: int
+  default: '0'
+  hide: ${ 'part' if seed == 0 else 'none' }
+- id: excluded
+  label: Excluded Bands
+  category: Policy
+  dtype: int_vector
+  default: '[]'
+  hide: ${ 'none' if excluded else 'part' }
 - id: log_file
   label: Slot Log
   category: Run
@@ -139,43 +200,48 @@ parameters:
   category: Run
   dtype: file_save
   hide: ${ 'none' if state_file else 'part' }
-- id: seed
-  label: Seed
-  category: Run
-  dtype: int
-  default: '0'
-  hide: part
-
 inputs:
-- {domain: stream, dtype: complex}
-- {domain: message, id: rate, optional: true}
-
+- domain: stream
+  dtype: complex
+- domain: message
+  id: rate
+  optional: true
 outputs:
-- {domain: message, id: tune, hide: "${ tuning in ('none', 'callback') }"}
-- {domain: message, id: slots, optional: true}
-- {domain: message, id: clear, optional: true}
-- {domain: message, id: summary, optional: true}
-
+- domain: message
+  id: tune
+  hide: ${ tuning in ('none', 'callback') }
+- domain: message
+  id: slots
+  optional: true
+- domain: message
+  id: clear
+  optional: true
+- domain: message
+  id: summary
+  optional: true
 asserts:
 - ${ len(bands) > 0 }
 - ${ rate_hz > 0 }
 - ${ dwell_s * rate_hz >= 32 }
 - ${ tuning != 'callback' or len(source_id) > 0 }
 - ${ discard_s is None or 0 <= discard_s <= 60 }
+- ${ all(band >= 0 for band in excluded) }
+- ${ dwell_s is None or 1e-09 <= dwell_s <= 3600 }
 - ${ 0 < pfa < 1 }
 - ${ 0 <= margin_db <= 100 }
 - ${ noise_floor_db is None or -300 <= noise_floor_db <= 300 }
 - ${ threshold_db is None or -300 <= threshold_db <= 300 }
-- ${ bonus is None or bonus > 0 }
-- ${ all(band >= 0 for band in excluded) }
-- ${ restart_slots is None or restart_slots >= 1 }
-- ${ max_gap_slots is None or max_gap_slots >= 1 }
-- ${ slots is None or slots >= 1 }
-- ${ seed >= 0 }
-
+- ${ bonus is None or 0 < bonus }
+- ${ restart_slots is None or 1 <= restart_slots }
+- ${ max_gap_slots is None or 1 <= max_gap_slots }
+- ${ 2 <= max_cycle_slots }
+- ${ hop_cost_slots is None or 0 <= hop_cost_slots <= 1e+06 }
+- ${ -100 <= snr_db <= 100 }
+- ${ slots is None or 1 <= slots }
+- ${ duration_s is None or 1e-09 <= duration_s }
+- ${ 0 <= seed }
 templates:
-  imports: |-
-    from recency.blocks.sensor import RecencySensor
+  imports: from recency.blocks.sensor import RecencySensor
   make: |-
     RecencySensor(
         ${bands}, ${rate_hz},
@@ -187,11 +253,23 @@ templates:
     % else:
         tune='${tuning}', radio=${radio}, discard_s=${discard_s}, ppm=${ppm},
     % endif
-        dwell_s=${dwell_s}, pfa=${pfa}, margin_db=${margin_db},
-        noise_floor_db=${noise_floor_db}, threshold_db=${threshold_db},
-        policy=${policy}, bonus=${bonus}, reward='${reward}', snr_db=${snr_db},
-        achieved_rates=${achieved_rates}, restart_slots=${restart_slots},
-        max_gap_slots=${max_gap_slots}, slots=${slots}, seed=${seed},
+        dwell_s=${dwell_s},
+        pfa=${pfa},
+        margin_db=${margin_db},
+        noise_floor_db=${noise_floor_db},
+        threshold_db=${threshold_db},
+        policy=${policy},
+        bonus=${bonus},
+        restart_slots=${restart_slots},
+        max_gap_slots=${max_gap_slots},
+        max_cycle_slots=${max_cycle_slots},
+        hop_cost_slots=${hop_cost_slots},
+        reward='${reward}',
+        snr_db=${snr_db},
+        achieved_rates=${achieved_rates},
+        slots=${slots},
+        duration_s=${duration_s},
+        seed=${seed},
         log=${log_file}, state=${state_file},
     )
     self.${id}.set_excluded(${excluded})
@@ -202,7 +280,6 @@ templates:
   - set_threshold_db(${threshold_db})
   - set_bonus(${bonus})
   - set_excluded(${excluded})
-
 documentation: |-
   Finds a clear band with a source block of your own. In each slot it senses one band, decides \
   idle or busy, and lets the policy pick the next.
@@ -213,8 +290,7 @@ documentation: |-
   Detector: the threshold stands over an estimated noise floor, by what False Alarms needs plus \
   Margin. A floor or threshold in dBFS overrides that. All four may change while running.
 
-  Bonus C: the constant in sqrt(C ln(n/tau)). None follows the paper. It and Excluded Bands may \
-  change while running.
+  Bonus C and Excluded Bands may change while running.
 
   Tuning: None suits a stream that shows every band, such as a File Source on a wideband \
   capture. Otherwise the source is retuned, by a message or by a call to set_center_freq() on \
@@ -226,9 +302,13 @@ documentation: |-
 
   in: IQ at Sample Rate, straight from the source.
 
+  rate (in): what your link carried in one of the last 10,000 slots, which replaces that slot's \
+  reward. Set Achieved Rates when you use it. A reward from 0 to 1 may be sent instead.
+      {slot: 7, rate_bps: 250e3}
+
   tune (out): connect it to gr-soapy's cmd port, or to gr-uhd's command port.
-      gr-soapy: {freq: 2.44e9}    gr-uhd: {freq: 2.44e9, lo_offset: 10e6,
-       tag: #t}
+      gr-soapy: {freq: 2.44e9}
+      gr-uhd: {freq: 2.44e9, lo_offset: 10e6, tag: #t}
 
   slots (out): each slot. A value that does not exist is nil.
       {slot: 7, time_s: 0.012, band: 5, center_hz: 868.3e6, idle: #t,
@@ -244,8 +324,22 @@ documentation: |-
       {slots: 1000, best_band: 5, current_band: 5, idle_fraction: 0.85,
        bands: [...], ...}
 
-  rate (in): what your link carried in one of the last 10,000 slots, which replaces that slot's \
-  reward. Set Achieved Rates when you use it. A reward from 0 to 1 may be sent instead.
-      {slot: 7, rate_bps: 250e3}
-
+  Dwell (s): The length of a slot of IQ [2ms, or a hopping recording's own].
+  False Alarms: The false-alarm probability that the threshold aims at [0.01].
+  Margin (dB): Added to the threshold, for noise uncertainty [2].
+  Noise Floor (dB): The floor of every band [estimated].
+  Threshold (dB): The threshold of every band [from the above].
+  Policy: recency, recency-markov, predictive, kl-ucb, ucb1, thompson, dsee, rca, round-robin, \
+  random, or your own [recency].
+  Bonus C: The constant in sqrt(C ln(n/tau)) [the paper's].
+  Restart Every (slots): Start learning afresh this often.
+  Longest Gap (slots): The longest time between visits to a band.
+  Longest Cycle (slots): Close a regenerative cycle after this long [32].
+  Hop Cost (slots): What a retune costs [measured].
+  Reward: An idle slot's reward: the band's capacity, or 1 [capacity].
+  Link SNR (dB): The link's SNR in bands that state none [10].
+  Achieved Rates: Your link will report its data rates as the rewards.
+  Stop After (slots): Stop after this many slots.
+  Stop After (s): Stop after this much of the source's time.
+  Seed: For whatever is random [0].
 file_format: 1

@@ -1,135 +1,196 @@
+# Made by generate.py from blocks.yaml. Edit that, not this.
 id: recency_source
 label: Recency Source
 category: '[Recency]'
-flags: [python, throttle]
-
+flags:
+- python
+- throttle
 parameters:
 - id: mode
   label: Mode
   dtype: enum
-  default: 'simulated'
-  options: [simulated, file, live]
-  option_labels: [Simulated, File, Live]
+  default: simulated
+  options:
+  - simulated
+  - file
+  - live
+  option_labels:
+  - Simulated
+  - File
+  - Live
 - id: recording
   label: Recording
   dtype: file_open
   hide: ${ 'none' if mode == 'file' else 'all' }
 - id: radio
   label: Radio Profile
+  category: General
   dtype: string
-  default: 'hackrf'
-  options: [hackrf, rtlsdr, usrp-b200, usrp-n210, usrp-x310, generic]
   hide: ${ 'none' if mode == 'live' else 'all' }
+  default: hackrf
+  options:
+  - generic
+  - hackrf
+  - rtlsdr
+  - usrp-b200
+  - usrp-n210
+  - usrp-x310
 - id: device
   label: Device Arguments
+  category: General
   dtype: string
-  hide: ${ ('none' if device else 'part') if mode == 'live' else 'all' }
+  hide: ${ ('part' if device == '' else 'none') if mode == 'live' else 'all' }
+- id: rate_hz
+  label: Sample Rate
+  category: General
+  dtype: raw
+  default: None
+  hide: ${ 'all' if mode == 'simulated' else 'part' if rate_hz is None else 'none' }
 - id: gain
   label: Gain (dB)
+  category: General
   dtype: string
-  hide: ${ ('none' if gain else 'part') if mode == 'live' else 'all' }
+  hide: ${ ('part' if gain == '' else 'none') if mode == 'live' else 'all' }
+- id: ppm
+  label: Correction (ppm)
+  category: General
+  dtype: raw
+  default: None
+  hide: ${ ('part' if ppm == None else 'none') if mode == 'live' else 'all' }
+- id: antenna
+  label: Antenna
+  category: General
+  dtype: string
+  hide: ${ ('part' if antenna == '' else 'none') if mode == 'live' else 'all' }
+- id: center_hz
+  label: Center Freq (Hz)
+  category: General
+  dtype: raw
+  default: None
+  hide: ${ ('part' if center_hz == None else 'none') if mode == 'file' else 'all' }
+- id: sample_format
+  label: Sample Format
+  category: General
+  dtype: string
+  hide: ${ ('part' if sample_format == '' else 'none') if mode == 'file' else 'all' }
+- id: channel
+  label: IQ Channel
+  category: General
+  dtype: raw
+  default: None
+  hide: ${ ('part' if channel == None else 'none') if mode == 'file' else 'all' }
+- id: ones
+  label: In a Trace, 1 Is
+  category: General
+  dtype: enum
+  default: None
+  options:
+  - None
+  - '''idle'''
+  - '''busy'''
+  option_labels:
+  - Not stated
+  - Idle
+  - Busy
+  hide: ${ ('part' if ones == 'None' else 'none') if mode == 'file' else 'all' }
+- id: columns
+  label: Columns
+  category: General
+  dtype: string
+  hide: ${ ('part' if columns == '' else 'none') if mode == 'file' else 'all' }
 - id: bands
   label: Bands
   dtype: string
   hide: ${ 'none' if bands or mode == 'live' else 'part' }
-- id: policy
-  label: Policy
-  dtype: string
-  default: 'recency'
-  options: [recency, recency-markov, predictive, kl-ucb, ucb1, thompson, dsee, rca, round-robin, random]
 - id: dwell_s
   label: Dwell (s)
+  category: General
   dtype: raw
-  default: 'None'
-  hide: ${ 'part' if dwell_s is None else 'none' }
-- id: realtime
-  label: True Speed
-  dtype: bool
-  default: 'True'
-  options: ['True', 'False']
-  option_labels: ['Yes', 'No']
-  hide: ${ 'part' if mode != 'live' else 'all' }
-- id: rate_hz
-  label: Sample Rate
-  dtype: raw
-  default: 'None'
-  hide: ${ ('part' if rate_hz is None else 'none') if mode != 'simulated' else 'all' }
-- id: center_hz
-  label: Center Freq (Hz)
-  dtype: raw
-  default: 'None'
-  hide: ${ ('part' if center_hz is None else 'none') if mode == 'file' else 'all' }
-- id: sample_format
-  label: Sample Format
-  dtype: string
-  hide: ${ ('none' if sample_format else 'part') if mode == 'file' else 'all' }
-- id: ones
-  label: In a Trace, 1 Is
-  dtype: enum
-  default: 'None'
-  options: ['None', "'idle'", "'busy'"]
-  option_labels: [Not stated, Idle, Busy]
-  hide: ${ 'part' if mode == 'file' else 'all' }
-- id: ppm
-  label: Correction (ppm)
-  dtype: raw
-  default: 'None'
-  hide: ${ 'part' if mode == 'live' else 'all' }
-- id: antenna
-  label: Antenna
-  dtype: string
-  hide: ${ 'part' if mode == 'live' else 'all' }
-- id: axis_ports
-  label: Show Axis Ports
-  dtype: bool
-  default: 'False'
-  options: ['True', 'False']
-  option_labels: ['Yes', 'No']
-  hide: part
+  default: None
+  hide: ${ 'part' if dwell_s == None else 'none' }
 - id: pfa
   label: False Alarms
   category: Detector
   dtype: real
   default: '0.01'
-  hide: part
+  hide: ${ 'part' if pfa == 0.01 else 'none' }
 - id: margin_db
   label: Margin (dB)
   category: Detector
   dtype: real
   default: '2'
-  hide: part
+  hide: ${ 'part' if margin_db == 2.0 else 'none' }
 - id: noise_floor_db
   label: Noise Floor (dB)
   category: Detector
   dtype: raw
-  default: 'None'
-  hide: ${ 'part' if noise_floor_db is None else 'none' }
+  default: None
+  hide: ${ 'part' if noise_floor_db == None else 'none' }
 - id: threshold_db
   label: Threshold (dB)
   category: Detector
   dtype: raw
-  default: 'None'
-  hide: ${ 'part' if threshold_db is None else 'none' }
+  default: None
+  hide: ${ 'part' if threshold_db == None else 'none' }
+- id: policy
+  label: Policy
+  category: General
+  dtype: string
+  default: recency
+  hide: none
+  options:
+  - recency
+  - recency-markov
+  - predictive
+  - kl-ucb
+  - ucb1
+  - thompson
+  - dsee
+  - rca
+  - round-robin
+  - random
 - id: bonus
   label: Bonus C
   category: Policy
   dtype: raw
-  default: 'None'
-  hide: ${ 'part' if bonus is None else 'none' }
-- id: excluded
-  label: Excluded Bands
+  default: None
+  hide: ${ 'part' if bonus == None else 'none' }
+- id: restart_slots
+  label: Restart Every (slots)
   category: Policy
-  dtype: int_vector
-  default: '[]'
-  hide: ${ 'none' if excluded else 'part' }
+  dtype: raw
+  default: None
+  hide: ${ 'part' if restart_slots == None else 'none' }
+- id: max_gap_slots
+  label: Longest Gap (slots)
+  category: Policy
+  dtype: raw
+  default: None
+  hide: ${ 'part' if max_gap_slots == None else 'none' }
+- id: max_cycle_slots
+  label: Longest Cycle (slots)
+  category: Policy
+  dtype: int
+  default: '32'
+  hide: ${ 'part' if max_cycle_slots == 32 else 'none' }
+- id: hop_cost_slots
+  label: Hop Cost (slots)
+  category: Policy
+  dtype: raw
+  default: None
+  hide: ${ 'part' if hop_cost_slots == None else 'none' }
 - id: reward
   label: Reward
   category: Policy
   dtype: enum
-  default: 'capacity'
-  options: [capacity, binary]
-  option_labels: [Capacity, 1 or 0]
-  hide: part
+  default: capacity
+  options:
+  - capacity
+  - binary
+  option_labels:
+  - Capacity
+  - 1 or 0
+  hide: ${ 'part' if reward == 'capacity' else 'none' }
 - id: snr_db
   label: Link SNR (dB)
   category: Policy
@@ -141,27 +202,37 @@ parameters:
   category: Policy
   dtype: bool
   default: 'False'
-  options: ['True', 'False']
-  option_labels: ['Yes', 'No']
-  hide: ${ 'none' if achieved_rates else 'part' }
-- id: restart_slots
-  label: Restart Every (slots)
-  category: Policy
-  dtype: raw
-  default: 'None'
-  hide: ${ 'part' if restart_slots is None else 'none' }
-- id: max_gap_slots
-  label: Longest Gap (slots)
-  category: Policy
-  dtype: raw
-  default: 'None'
-  hide: ${ 'part' if max_gap_slots is None else 'none' }
+  options:
+  - 'True'
+  - 'False'
+  option_labels:
+  - 'Yes'
+  - 'No'
+  hide: ${ 'part' if achieved_rates == False else 'none' }
 - id: slots
   label: Stop After (slots)
   category: Run
   dtype: raw
-  default: 'None'
-  hide: ${ 'part' if slots is None else 'none' }
+  default: None
+  hide: ${ 'part' if slots == None else 'none' }
+- id: duration_s
+  label: Stop After (s)
+  category: Run
+  dtype: raw
+  default: None
+  hide: ${ 'part' if duration_s == None else 'none' }
+- id: seed
+  label: Seed
+  category: Run
+  dtype: int
+  default: '0'
+  hide: ${ 'part' if seed == 0 else 'none' }
+- id: excluded
+  label: Excluded Bands
+  category: Policy
+  dtype: int_vector
+  default: '[]'
+  hide: ${ 'none' if excluded else 'part' }
 - id: log_file
   label: Slot Log
   category: Run
@@ -172,40 +243,72 @@ parameters:
   category: Run
   dtype: file_save
   hide: ${ 'none' if state_file else 'part' }
-- id: seed
-  label: Seed
-  category: Run
-  dtype: int
-  default: '0'
+- id: realtime
+  label: True Speed
+  dtype: bool
+  default: 'True'
+  options:
+  - 'True'
+  - 'False'
+  option_labels:
+  - 'Yes'
+  - 'No'
+  hide: ${ 'part' if mode != 'live' else 'all' }
+- id: axis_ports
+  label: Show Axis Ports
+  dtype: bool
+  default: 'False'
+  options:
+  - 'True'
+  - 'False'
+  option_labels:
+  - 'Yes'
+  - 'No'
   hide: part
-
 inputs:
-- {domain: message, id: rate, optional: true}
-
+- domain: message
+  id: rate
+  optional: true
 outputs:
-- {domain: stream, dtype: complex}
-- {domain: message, id: freq, optional: true, hide: "${ not axis_ports }"}
-- {domain: message, id: bw, optional: true, hide: "${ not axis_ports }"}
-- {domain: message, id: slots, optional: true}
-- {domain: message, id: clear, optional: true}
-- {domain: message, id: summary, optional: true}
-
+- domain: stream
+  dtype: complex
+- domain: message
+  id: freq
+  optional: true
+  hide: ${ not axis_ports }
+- domain: message
+  id: bw
+  optional: true
+  hide: ${ not axis_ports }
+- domain: message
+  id: slots
+  optional: true
+- domain: message
+  id: clear
+  optional: true
+- domain: message
+  id: summary
+  optional: true
 asserts:
 - ${ mode != 'file' or len(recording) > 0 }
 - ${ mode != 'live' or len(bands) > 0 }
-- ${ dwell_s is None or dwell_s > 0 }
 - ${ rate_hz is None or rate_hz > 0 }
+- ${ all(band >= 0 for band in excluded) }
+- ${ ppm is None or -1000 <= ppm <= 1000 }
+- ${ dwell_s is None or 1e-09 <= dwell_s <= 3600 }
 - ${ 0 < pfa < 1 }
 - ${ 0 <= margin_db <= 100 }
 - ${ noise_floor_db is None or -300 <= noise_floor_db <= 300 }
 - ${ threshold_db is None or -300 <= threshold_db <= 300 }
-- ${ bonus is None or bonus > 0 }
-- ${ all(band >= 0 for band in excluded) }
-- ${ restart_slots is None or restart_slots >= 1 }
-- ${ max_gap_slots is None or max_gap_slots >= 1 }
-- ${ slots is None or slots >= 1 }
-- ${ seed >= 0 }
-
+- ${ bonus is None or 0 < bonus }
+- ${ restart_slots is None or 1 <= restart_slots }
+- ${ max_gap_slots is None or 1 <= max_gap_slots }
+- ${ 2 <= max_cycle_slots }
+- ${ hop_cost_slots is None or 0 <= hop_cost_slots <= 1e+06 }
+- ${ -100 <= snr_db <= 100 }
+- ${ slots is None or 1 <= slots }
+- ${ duration_s is None or 1e-09 <= duration_s }
+- ${ 0 <= seed }
 templates:
   imports: |-
     import recency
@@ -214,21 +317,43 @@ templates:
     RecencySource(
     % if mode == 'live':
         recency.sense(
-            ${bands}, radio=${radio} or None, device=${device} or None, rate_hz=${rate_hz},
-            gain=${gain} or None, ppm=${ppm}, antenna=${antenna} or None,
+            ${bands},
+            radio=${radio} or None,
+            device=${device} or None,
+            rate_hz=${rate_hz},
+            gain=${gain} or None,
+            ppm=${ppm},
+            antenna=${antenna} or None,
     % elif mode == 'file':
         recency.replay(
-            ${recording}, ${bands} or None, rate_hz=${rate_hz}, center_hz=${center_hz},
-            format=${sample_format} or None, ones=${ones},
+            ${recording}, ${bands} or None,
+            rate_hz=${rate_hz},
+            center_hz=${center_hz},
+            format=${sample_format} or None,
+            channel=${channel},
+            ones=${ones},
+            columns=${columns} or None,
     % else:
         recency.demo(
             ${bands} or None,
     % endif
-            dwell_s=${dwell_s}, pfa=${pfa}, margin_db=${margin_db},
-            noise_floor_db=${noise_floor_db}, threshold_db=${threshold_db},
-            policy=${policy}, bonus=${bonus}, reward='${reward}', snr_db=${snr_db},
-            achieved_rates=${achieved_rates}, restart_slots=${restart_slots},
-            max_gap_slots=${max_gap_slots}, slots=${slots}, seed=${seed},
+            dwell_s=${dwell_s},
+            pfa=${pfa},
+            margin_db=${margin_db},
+            noise_floor_db=${noise_floor_db},
+            threshold_db=${threshold_db},
+            policy=${policy},
+            bonus=${bonus},
+            restart_slots=${restart_slots},
+            max_gap_slots=${max_gap_slots},
+            max_cycle_slots=${max_cycle_slots},
+            hop_cost_slots=${hop_cost_slots},
+            reward='${reward}',
+            snr_db=${snr_db},
+            achieved_rates=${achieved_rates},
+            slots=${slots},
+            duration_s=${duration_s},
+            seed=${seed},
         ),
     % if mode == 'file':
         recording=${recording},
@@ -246,24 +371,25 @@ templates:
   - set_threshold_db(${threshold_db})
   - set_bonus(${bonus})
   - set_excluded(${excluded})
-
 documentation: |-
   Finds a clear band. In each slot it senses one band, decides idle or busy, and lets the policy \
   pick the next. It owns its radio, so it hops faster than the Recency Sensor can.
 
   Mode: Simulated needs nothing. File replays IQ (SigMF, WAV or raw), a sweep log or an \
-  occupancy trace. Live opens a radio through SoapySDR; Device Arguments such as serial=1234 \
-  pick one, and Gain is 30 or LNA=24,VGA=20. Whatever is None or empty comes from the file or \
-  the profile, and Dwell is then 2 ms.
+  occupancy trace. Live opens a radio through SoapySDR, and only it needs Bands. Whatever is \
+  None or empty comes from the file or the profile.
 
   Bands: 433.92M/200k,868.3M/600k (centre/width), 863M:870M:200k (low:high:width), a preset such \
-  as eu868, or a file. They are numbered from 0. Only Live needs them.
+  as eu868, or a file. They are numbered from 0.
 
   Detector: the threshold stands over an estimated noise floor, by what False Alarms needs plus \
   Margin. A floor or threshold in dBFS overrides that. All four may change while running.
 
-  Bonus C: the constant in sqrt(C ln(n/tau)). None follows the paper. It and Excluded Bands may \
-  change while running.
+  Bonus C and Excluded Bands may change while running.
+
+  rate (in): what your link carried in one of the last 10,000 slots, which replaces that slot's \
+  reward. Set Achieved Rates when you use it. A reward from 0 to 1 may be sent instead.
+      {slot: 7, rate_bps: 250e3}
 
   out: each dwell's samples, back to back. The first is tagged with slot, band, center_hz, \
   rx_freq and rx_rate. Connect a Null Sink if you do not need them.
@@ -286,8 +412,33 @@ documentation: |-
       {slots: 1000, best_band: 5, current_band: 5, idle_fraction: 0.85,
        bands: [...], ...}
 
-  rate (in): what your link carried in one of the last 10,000 slots, which replaces that slot's \
-  reward. Set Achieved Rates when you use it. A reward from 0 to 1 may be sent instead.
-      {slot: 7, rate_bps: 250e3}
-
+  Radio Profile: generic, hackrf, rtlsdr, usrp-b200, usrp-n210, usrp-x310, or a profile's file.
+  Device Arguments: SoapySDR's arguments, such as driver=rtlsdr,serial=1.
+  Sample Rate: The sample rate [the profile's].
+  Gain (dB): 30, or stages as in LNA=24,VGA=20,AMP=0.
+  Correction (ppm): How fast the radio's crystal runs.
+  Antenna: The port to receive on, such as RX2.
+  Center Freq (Hz): IQ: the centre frequency.
+  Sample Format: IQ: cu8, cs8, cs16, cf32 or a SigMF datatype.
+  IQ Channel: IQ: which of several channels.
+  In a Trace, 1 Is: Traces: what 1 means.
+  Columns: Traces and tables: which to keep, as 0-3,5.
+  Dwell (s): The length of a slot of IQ [2ms, or a hopping recording's own].
+  False Alarms: The false-alarm probability that the threshold aims at [0.01].
+  Margin (dB): Added to the threshold, for noise uncertainty [2].
+  Noise Floor (dB): The floor of every band [estimated].
+  Threshold (dB): The threshold of every band [from the above].
+  Policy: recency, recency-markov, predictive, kl-ucb, ucb1, thompson, dsee, rca, round-robin, \
+  random, or your own [recency].
+  Bonus C: The constant in sqrt(C ln(n/tau)) [the paper's].
+  Restart Every (slots): Start learning afresh this often.
+  Longest Gap (slots): The longest time between visits to a band.
+  Longest Cycle (slots): Close a regenerative cycle after this long [32].
+  Hop Cost (slots): What a retune costs [measured].
+  Reward: An idle slot's reward: the band's capacity, or 1 [capacity].
+  Link SNR (dB): The link's SNR in bands that state none [10].
+  Achieved Rates: Your link will report its data rates as the rewards.
+  Stop After (slots): Stop after this many slots.
+  Stop After (s): Stop after this much of the source's time.
+  Seed: For whatever is random [0].
 file_format: 1

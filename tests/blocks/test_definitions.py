@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import re
+import runpy
 import sys
 from pathlib import Path
 from types import SimpleNamespace
@@ -14,7 +15,6 @@ import yaml
 import recency
 import recency.blocks
 from recency.installation.registration import definitions
-from recency.radios.profiles import profile_names
 from recency.resources import data_dir
 from tests.installation.homes import Home
 
@@ -52,6 +52,18 @@ def grc(tmp_path_factory):
     return dict(zip(cases, json.loads(done.stdout.splitlines()[-1]), strict=True))
 
 
+def test_the_definitions_are_those_that_the_generator_writes():
+    made = runpy.run_path(str(data_dir("grc") / "generate.py"))["definitions"]()
+    committed = {path.name: path.read_text() for path in definitions().values()}
+    assert committed == made, "Run .venv/bin/python gr-recency/grc/generate.py"
+
+
+def test_every_setting_is_a_parameter_of_some_block():
+    ids = {each["id"] for definition in YAML.values() for each in definition["parameters"]}
+    assert {option.name for option in recency.Settings.declared() if option.label} <= ids
+    assert {"hop_cost_slots", "max_cycle_slots"} <= ids
+
+
 def test_the_definitions_mirror_the_blocks():
     files = {path.stem for path in Path(recency.blocks.__file__).parent.glob("[a-z]*.py")}
     assert {f"recency_{name}" for name in files - {"flowgraph"}} == set(YAML)
@@ -65,13 +77,6 @@ def test_every_message_port_is_documented_with_an_example(key):
             if port["domain"] == "message":
                 paragraph = rf"\b{port['id']} \({word}\)(.+\n)+    \S"
                 assert re.search(paragraph, YAML[key]["documentation"]), port["id"]
-
-
-@pytest.mark.parametrize("key", YAML)
-def test_the_choices_are_those_of_the_core(key):
-    choices = {each["id"]: set(each.get("options", ())) for each in YAML[key]["parameters"]}
-    assert choices.get("radio") in (None, set(profile_names()))
-    assert choices.get("policy") in (None, set(recency.policy_names()))
 
 
 @pytest.mark.parametrize("case", SOUND)

@@ -9,8 +9,8 @@ import pytest
 from gnuradio import blocks
 
 import recency
+from recency.blocks.flowgraph import run_flowgraph
 from recency.blocks.source import RecencySource
-from recency.blocks.support.flowgraph import run_flowgraph
 from tests.blocks.rig import Rig, post, slots_of, until
 from tests.signals import DWELL, DWELL_S, Scene, band
 

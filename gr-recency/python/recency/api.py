@@ -1,10 +1,9 @@
 """Three ways to start a run from Python. Each returns a Sensor: iterate over it, or `run` it."""
 
 from collections.abc import Sequence
-from dataclasses import fields
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from recency.bands.band import Band
 from recency.bands.lists import parse_bands
@@ -19,8 +18,6 @@ from recency.sensing.source import Source
 Bands = str | Path | Sequence[Band | tuple[float, float]]
 """As --bands takes them, or a list of Band or of (center_hz, width_hz)."""
 
-_Options = TypeVar("_Options")
-
 
 def replay(
     files: str | Path | Sequence[str | Path], bands: Bands | None = None, **options: Any
@@ -31,7 +28,7 @@ def replay(
     and `columns` for what the recording does not say.
     """
     paths = [files] if isinstance(files, str | PathLike) else files
-    hints = _take(Hints, options)
+    hints = Hints.take(options)
     settings = Settings(**options)
     return _sensor(open_recording(paths, _parsed(bands), settings, hints), settings)
 
@@ -44,7 +41,7 @@ def sense(bands: Bands, **options: Any) -> Sensor:
     """
     from recency.radios.opening import RadioOptions, open_radio
 
-    radio = _take(RadioOptions, options)
+    radio = RadioOptions.take(options)
     settings = Settings(**options)
     return _sensor(
         ReceiverSource(open_radio(parse_bands(bands), radio, settings), settings), settings
@@ -60,12 +57,6 @@ def demo(bands: Bands | None = None, **options: Any) -> Sensor:
 
 def _parsed(bands: Bands | None) -> tuple[Band, ...] | None:
     return None if bands is None else parse_bands(bands)
-
-
-def _take(kind: type[_Options], options: dict[str, Any]) -> _Options:
-    """Make a dataclass of the options that are its fields, and remove those."""
-    names = {field.name for field in fields(kind)} & set(options)  # type: ignore[arg-type]
-    return kind(**{name: options.pop(name) for name in names})
 
 
 def _sensor(source: Source, settings: Settings) -> Sensor:

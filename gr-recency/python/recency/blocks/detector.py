@@ -1,6 +1,5 @@
 """The energy detector alone: IQ and the band to sense in, readings out."""
 
-import logging
 import math
 import time
 from dataclasses import asdict, replace
@@ -12,8 +11,7 @@ from recency.blocks.support.listening import ListeningBlock
 from recency.blocks.support.messages import Request
 from recency.detection.dwell import Samples
 from recency.errors import InputError
-
-log = logging.getLogger(__name__)
+from recency.notices import Notices
 
 _POLL_S = 1e-4
 
@@ -40,7 +38,7 @@ class RecencyDetector(ListeningBlock):
         self._request = Request(0)
         self._asked = False
         self._patience_ends_s = 0.0
-        self._warned = False
+        self._notices = Notices()
         self._listen("band", Request, self._take_request)
 
     def _set_detection(self, **changes: Any) -> None:
@@ -73,12 +71,11 @@ class RecencyDetector(ListeningBlock):
             return False
         if time.monotonic() < self._patience_ends_s:
             return True
-        if not self._warned:
-            self._warned = True
-            log.warning(
-                f"{self.alias()} has had no message on `band` for {self._wait_s:g} s, and goes on "
-                f"with band {self._request.band}. If that is meant, set its wait to 0."
-            )
+        self._notices.warn(
+            "no band",
+            f"{self.alias()} has had no message on `band` for {self._wait_s:g} s, and goes on "
+            f"with band {self._request.band}. If that is meant, set its wait to 0.",
+        )
         return False
 
     def _answer(self, band: int) -> None:

@@ -11,6 +11,7 @@ from recency.blocks.support.learning import PORTS, File, LearningBlock
 from recency.blocks.support.messages import encode, symbol
 from recency.detection.dwell import Samples
 from recency.recordings.opening import input_files
+from recency.sensing.pacing import Pacer
 from recency.sensing.results import Slot
 from recency.sensing.sensor import Sensor
 
@@ -49,7 +50,7 @@ class RecencySource(LearningBlock, DetectingBlock):
         self._attach(sensor, log, state, input_files([recording]) if recording else ())
         self._realtime = realtime
         self._samples = samples
-        self._origin_s: float | None = None
+        self._pacer = Pacer()
         self._held: Slot | None = None
         self._unsent = _NOTHING
         self._axis: dict[str, float] = {}
@@ -58,7 +59,7 @@ class RecencySource(LearningBlock, DetectingBlock):
         self._set_handler("system", lambda _: None)
 
     def _resume(self) -> None:
-        self._origin_s = None
+        self._pacer = Pacer()
         # GNU Radio notes a buffer's size as its maximum, and at the next start ignores the minimum.
         if self.max_output_buffer(0) >= _BUFFER_SAMPLES:
             self.set_max_output_buffer(0, -1)
@@ -89,23 +90,15 @@ class RecencySource(LearningBlock, DetectingBlock):
             slot = self._held = self._held or self._step()
             if slot is None:
                 self._end()
-            elif self._is_due(slot, turn_ends_s):
+            elif not self._realtime or self._pacer.wait(
+                slot.time_s, turn_ends_s - time.monotonic()
+            ):
                 self._held = None
                 self._publish(slot)
                 self._load_dwell(slot, filled)
         except Exception as error:  # The samples already in the buffer are still to be handed on.
             self._fail(error)
         return not (self._ended or self._held)
-
-    def _is_due(self, slot: Slot, turn_ends_s: float) -> bool:
-        """Wait for the slot's time, but only within this turn: `stop` waits for the turn's end."""
-        if not self._realtime:
-            return True
-        if self._origin_s is None:
-            self._origin_s = time.monotonic() - slot.time_s
-        due_s = self._origin_s + slot.time_s
-        time.sleep(max(0.0, min(due_s, turn_ends_s) - time.monotonic()))
-        return due_s <= turn_ends_s
 
     def _load_dwell(self, slot: Slot, filled: int) -> None:
         dwell = self.sensor.source.dwell() if self._samples else None

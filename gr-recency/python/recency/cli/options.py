@@ -11,8 +11,10 @@ import click
 
 from recency.bands.lists import parse_bands
 from recency.errors import InputError
+from recency.network.endpoints import Endpoint, parse_endpoint
+from recency.options import Option, Options
 from recency.recordings.hints import Hints
-from recency.sensing.settings import REWARDS, Settings
+from recency.sensing.settings import Settings
 from recency.units import parse_hertz, parse_seconds
 
 Command = Callable[..., Any]
@@ -39,6 +41,37 @@ HERTZ = Parsed("frequency", parse_hertz)
 SECONDS = Parsed("time", parse_seconds)
 BANDS = Parsed("bands", parse_bands)
 FILE = click.Path(path_type=Path, readable=False)
+ENDPOINT = Parsed("endpoint", parse_endpoint)
+FUSION_PORT = "5560"
+
+
+class Flag(click.Option):
+    """The flag of a declared option. `heading` is the option's group."""
+
+    def __init__(self, *args: Any, heading: str, **more: Any) -> None:
+        super().__init__(*args, **more)
+        self.heading = heading
+
+
+def flags(kind: type[Options], *wanted: str, without: tuple[str, ...] = ()) -> list[Decorator]:
+    """The flags of `kind`: all, or those of the groups and fields named, less those `without`."""
+    return [
+        _flag(each)
+        for each in kind.declared()
+        if not wanted or {each.group, each.name} & set(wanted)
+        if not {each.group, each.name} & set(without)
+    ]
+
+
+def _flag(option: Option) -> Decorator:
+    flag, _, metavar = option.flag.partition(" ")
+    units = {"hz": HERTZ, "s": SECONDS}.get(option.name.rpartition("_")[2])
+    kind = units or {Path: FILE, Endpoint: ENDPOINT}.get(option.kind, option.kind)
+    if option.choices:
+        kind = click.Choice(option.choices, case_sensitive=False)
+    value: dict[str, Any] = {"is_flag": True} if kind is bool else {"type": kind}
+    value |= {"metavar": metavar or None, "help": option.text, "heading": option.group}
+    return click.option(flag, option.name, cls=Flag, **value)
 
 
 def group(argument: str, kind: type, *options: Decorator) -> Decorator:
@@ -58,10 +91,6 @@ def group(argument: str, kind: type, *options: Decorator) -> Decorator:
         return decorated
 
     return decorate
-
-
-def _option(flag: str, field: str, kind: Any, metavar: str | None, text: str) -> Decorator:
-    return click.option(flag, field, type=kind, metavar=metavar, help=text)
 
 
 def _note_band_file(ctx: click.Context, param: click.Parameter, text: str | None) -> Any:
@@ -86,57 +115,12 @@ def bands_option(required: bool = False) -> Decorator:
     )
 
 
-POLICY_NAME = _option(
-    "--policy",
-    "policy",
-    str,
-    "NAME",
-    "recency (default), recency-markov, predictive, kl-ucb, ucb1, thompson, dsee, rca, "
-    "round-robin, random, or your own.",
-)
-POLICY = (
-    _option("--bonus", "bonus", float, "C", "The constant in sqrt(C ln(n/tau))."),
-    _option("--restart", "restart_slots", int, "SLOTS", "Start learning afresh this often."),
-    _option("--max-gap", "max_gap_slots", int, "SLOTS", "The longest time between visits."),
-    _option("--max-cycle", "max_cycle_slots", int, "SLOTS", "Cap on a regenerative cycle [32]."),
-    _option("--hop-cost", "hop_cost_slots", float, "SLOTS", "What a retune costs [measured]."),
-    _option("--reward", "reward", click.Choice(REWARDS), None, "What idle pays [capacity]."),
-    _option("--snr", "snr_db", float, "DB", "The link's SNR in bands that state none [10]."),
-    click.option("--achieved-rates", is_flag=True, help="Rewards will be reported data rates."),
-    _option("--seed", "seed", int, "N", "For whatever is random [0]."),
-)
-DETECTOR = (
-    _option("--dwell", "dwell_s", SECONDS, None, "The length of a slot of IQ [2ms]."),
-    _option("--pfa", "pfa", float, "P", "The false-alarm probability [0.01]."),
-    _option("--margin", "margin_db", float, "DB", "Added for noise uncertainty [2]."),
-    _option("--noise-floor", "noise_floor_db", float, "DB", "The floor [estimated]."),
-    _option("--threshold", "threshold_db", float, "DB", "The threshold [from the above]."),
-)
-LENGTH = (
-    _option("--slots", "slots", int, "N", "Stop after this many slots."),
-    _option("--duration", "duration_s", SECONDS, None, "Stop after this long, such as 10s."),
-)
-VIEW_WIDTH = _option(
-    "--view-width", "view_width", int, "N", "Sweeps and traces: bands seen at once [1]."
-)
+def settings_options(*wanted: str, without: tuple[str, ...] = ()) -> Decorator:
+    """Flags of Settings, chosen as by `flags` and passed as `settings`."""
+    return group("settings", Settings, *flags(Settings, *wanted, without=without))
 
 
-def settings_options(*options: Decorator) -> Decorator:
-    """The given options, or all that a sensing run has, passed as `settings`."""
-    return group("settings", Settings, *(options or (POLICY_NAME, *POLICY, *DETECTOR, *LENGTH)))
-
-
-hint_options = group(
-    "hints",
-    Hints,
-    _option("--rate", "rate_hz", HERTZ, None, "IQ: the sample rate, such as 2.4M."),
-    _option("--center", "center_hz", HERTZ, None, "IQ: the centre frequency."),
-    _option("--format", "format", str, "TYPE", "IQ: cu8, cs8, cs16, cf32 or a SigMF datatype."),
-    _option("--channel", "channel", int, "N", "IQ: which of several channels."),
-    _option("--ones", "ones", click.Choice(["idle", "busy"], False), None, "Traces: what 1 means."),
-    _option("--columns", "columns", str, "LIST", "Traces and tables: which to keep, as 0-3,5."),
-)
-
+hint_options = group("hints", Hints, *flags(Hints))
 json_option = click.option(
     "--json", "as_json", is_flag=True, help="Print the result as one JSON object."
 )

@@ -6,11 +6,9 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-import click
-
-from recency.cli.network_options import SECURITY, SOCKETS
-from recency.cli.options import FILE, group, json_option
+from recency.cli.options import flags, group
 from recency.network.endpoints import Endpoint, Security
+from recency.options import Options, option
 from recency.sensing.sensor import Sensor
 
 Attachment = Callable[[Sensor], AbstractContextManager[object]]
@@ -18,21 +16,29 @@ Attachment = Callable[[Sensor], AbstractContextManager[object]]
 
 
 @dataclass(frozen=True)
-class RunOptions:
-    """Each field is the flag of the same name."""
+class RunOptions(Options):
+    """The options that only the command line has."""
 
-    engine: str = "auto"
-    log: Path | None = None
-    as_json: bool = False
-    plot: Path | None = None
-    state: Path | None = None
-    realtime: bool = False
-    publish: Endpoint | None = None
-    control: Endpoint | None = None
-    keys: Path | None = None
-    insecure: bool = False
+    # fmt: off
+    engine: str = option(
+        "auto", "--engine", "Run the block in a flowgraph, or the loop alone. auto takes GNU Radio "
+        "where it imports.", "Run", choices=("auto", "gnuradio", "direct"))
+    log: Path | None = option(None, "--log FILE", "Write each slot as a line of JSON.", "Output")
+    as_json: bool = option(False, "--json", "Print the result as one JSON object.", "Output")
+    plot: Path | None = option(None, "--plot FILE", "Save a picture: .png, .svg or .pdf.", "Output")
+    state: Path | None = option(None, "--state FILE", "Keep what is learnt, and resume.", "Output")
+    realtime: bool = option(
+        False, "--realtime", "Play at the true speed, not as fast as possible.", "Run")
+    publish: Endpoint | None = option(
+        None, "--publish", "Send events by ZeroMQ, such as on 5555.", "Network")
+    control: Endpoint | None = option(
+        None, "--control", "Answer requests by ZeroMQ, such as on 5556.", "Network")
+    keys: Path | None = option(None, "--keys DIR", "Secure sockets; see `recency keys`.", "Network")
+    insecure: bool = option(False, "--insecure", "Go beyond this machine without keys.", "Network")
+    # fmt: on
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         for endpoint in filter(None, (self.publish, self.control)):
             self.security.check(endpoint)
 
@@ -55,22 +61,4 @@ class RunOptions:
         return attachments
 
 
-run_options = group(
-    "run",
-    RunOptions,
-    click.option(
-        "--engine",
-        type=click.Choice(["auto", "gnuradio", "direct"]),
-        help="Run the block in a flowgraph, or the loop alone [gnuradio, where it imports].",
-    ),
-    click.option("--log", type=FILE, metavar="FILE", help="Write each slot as a line of JSON."),
-    json_option,
-    click.option("--plot", type=FILE, metavar="FILE", help="Save a picture: .png, .svg or .pdf."),
-    click.option("--state", type=FILE, metavar="FILE", help="Keep what is learnt, and resume."),
-    *SOCKETS,
-    *SECURITY,
-)
-
-realtime_option = click.option(
-    "--realtime", is_flag=True, help="Play at the true speed, not as fast as possible."
-)
+run_options = group("run", RunOptions, *flags(RunOptions))

@@ -9,12 +9,11 @@ from pathlib import Path
 import click
 
 from recency.cli.display import Display
-from recency.cli.engines import choose_engine
 from recency.cli.messages import MessageHandler
 from recency.cli.options import band_files
 from recency.cli.run_options import Attachment, RunOptions
 from recency.cli.signals import on_a_signal
-from recency.cli.supervisor import Supervisor
+from recency.cli.supervisor import Supervisor, choose_engine
 from recency.outputs import check_outputs
 from recency.reports.run.history import PathHistory, check_picture_name
 from recency.runfiles.slot_log import SlotLog

@@ -1,17 +1,41 @@
 """Runs the loop on a thread, so that a signal is heard even when a driver or a pipe is stuck."""
 
 import atexit
+import logging
 import os
 import sys
 import threading
 from collections.abc import Callable
 
-from recency.cli.engines import Engine
-from recency.errors import RecencyError
+from recency.errors import InputError, RecencyError
 from recency.sensing.sensor import Sensor
+
+log = logging.getLogger(__name__)
 
 _TICK_S = 0.1
 _STOP_DEADLINE_S = 1.0
+
+Engine = Callable[[Sensor], object]
+"""What drives the loop: a flowgraph around the source block, or the loop alone."""
+
+
+def choose_engine(name: str) -> tuple[str, Engine]:
+    """Return the engine for auto, gnuradio or direct, with its true name."""
+    if name == "direct":
+        return name, Sensor.run
+    try:
+        from recency.blocks.flowgraph import run_flowgraph
+    except ImportError as error:
+        if name == "gnuradio":
+            raise InputError(
+                f"GNU Radio does not import here ({error}). Use --engine direct, or a venv made "
+                "with --system-site-packages from GNU Radio's Python; `recency doctor` tells which."
+            ) from error
+        log.info(
+            "GNU Radio does not import here, so the loop runs alone. The results are the same."
+        )
+        return "direct", Sensor.run
+    return "gnuradio", run_flowgraph
 
 
 class Supervisor:

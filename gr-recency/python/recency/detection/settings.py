@@ -1,10 +1,11 @@
 """What a user can set about the detector."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 from recency.bands.band import Band
 from recency.errors import InputError
+from recency.options import Options, option
 
 DEFAULT_DWELL_S = 0.002
 MAX_DWELL_SAMPLES = 2**24
@@ -12,14 +13,27 @@ MIN_DWELL_SAMPLES = 32
 
 
 @dataclass(frozen=True)
-class DetectorSettings:
+class DetectorSettings(Options):
     """The part of `Settings` that the detector reads."""
 
-    dwell_s: float | None = None
-    pfa: float = 0.01
-    margin_db: float = 2.0
-    noise_floor_db: float | None = None
-    threshold_db: float | None = None
+    # fmt: off
+    dwell_s: float | None = option(
+        None, "--dwell", "The length of a slot of IQ.",
+        "Detector", "Dwell (s)", unset="2ms, or a hopping recording's own", limits=(1e-9, 3600))
+    pfa: float = option(
+        0.01, "--pfa P", "The false-alarm probability that the threshold aims at.",
+        "Detector", "False Alarms", limits=(0, 1), strict=True)
+    margin_db: float = option(
+        2.0, "--margin DB", "Added to the threshold, for noise uncertainty.",
+        "Detector", "Margin (dB)", limits=(0, 100))
+    noise_floor_db: float | None = option(
+        None, "--noise-floor DB", "The floor of every band.",
+        "Detector", "Noise Floor (dB)", unset="estimated", limits=(-300, 300))
+    threshold_db: float | None = option(
+        None, "--threshold DB", "The threshold of every band.",
+        "Detector", "Threshold (dB)", unset="from the above", limits=(-300, 300))
+    _: KW_ONLY  # The order of the fields above is public, so new ones go below.
+    # fmt: on
 
     def given_floor_db(self, band: Band) -> float | None:
         """A band's floor where it is known: that of these settings, else the band's own."""

@@ -80,7 +80,7 @@ def trial(*libraries: str) -> str:
     from gnuradio import gr  # noqa: F401  (First, as in a generated flowgraph.)
 
     import recency
-    from recency.blocks.support.flowgraph import run_flowgraph
+    from recency.blocks.flowgraph import run_flowgraph
 
     versions(*libraries)
     run_flowgraph(recency.demo(slots=10))

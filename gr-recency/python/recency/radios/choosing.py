@@ -1,45 +1,55 @@
 """From the options that name a radio to the profile of one that is really there."""
 
 import logging
-import math
 from dataclasses import dataclass
+from pathlib import Path
 
 from msgspec.structs import replace
 
 from recency.errors import InputError
+from recency.options import Options, documented, option
 from recency.radios import soapy
 from recency.radios.drivers.table import driver_for, find_on_usb, not_found
 from recency.radios.gains import parse_gain
-from recency.radios.profiles import Profile, load_profile
+from recency.radios.profiles import Profile, load_profile, profile_names, profile_path
 from recency.radios.soapy import Arguments
 
 log = logging.getLogger(__name__)
 
 
+@documented
 @dataclass(frozen=True)
-class RadioOptions:
-    """Which radio, and what to change in its profile. Each field is a flag of the same name.
+class RadioOptions(Options):
+    """Which radio, and what to change in its profile. If none is named, the only one on USB."""
 
-    Attributes:
-        radio: A profile's name or path. None takes the profile that suits the device.
-        device: SoapySDR's arguments. With neither this nor `radio`, the only radio on USB.
-        gain: In dB: one figure, or stages as in "LNA=24,VGA=20".
-    """
-
-    radio: str | None = None
-    device: str | None = None
-    rate_hz: float | None = None
-    gain: str | float | None = None
-    ppm: float | None = None
-    antenna: str | None = None
+    # fmt: off
+    radio: str | None = option(
+        None, "--radio PROFILE", f"{', '.join(profile_names())}, or a profile's file.",
+        "Radio", "Radio Profile")
+    device: str | None = option(
+        None, "--device ARGS", "SoapySDR's arguments, such as driver=rtlsdr,serial=1.",
+        "Radio", "Device Arguments")
+    rate_hz: float | None = option(
+        None, "--rate", "The sample rate.", "Radio", "Sample Rate", unset="the profile's")
+    gain: str | float | None = option(
+        None, "--gain DB", "30, or stages as in LNA=24,VGA=20,AMP=0.", "Radio", "Gain (dB)")
+    ppm: float | None = option(
+        None, "--ppm PPM", "How fast the radio's crystal runs.",
+        "Radio", "Correction (ppm)", limits=(-1000, 1000))
+    antenna: str | None = option(
+        None, "--antenna PORT", "The port to receive on, such as RX2.", "Radio", "Antenna")
+    # fmt: on
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if self.rate_hz is not None and not 1e3 <= self.rate_hz <= 1e10:
             raise InputError(f"--rate cannot be {self.rate_hz:g} S/s. Write it as 2.4M.")
-        if self.ppm is not None and not math.fabs(self.ppm) <= 1000:
-            raise InputError(f"--ppm must be from -1000 to 1000, not {self.ppm:g}.")
         if self.gain is not None:
             parse_gain(self.gain)
+
+    def files(self) -> list[Path]:
+        """The file that `radio` names, so that no output overwrites it."""
+        return [profile_path(self.radio)] if self.radio else []
 
 
 def choose_profile(options: RadioOptions) -> Profile:

@@ -1,24 +1,29 @@
-"""What a user tells us about a recording. It wins over what the recording says of itself."""
+"""What a user tells us about a recording."""
 
 from dataclasses import dataclass
 
+from recency.options import Options, documented, option
 
+
+# fmt: off
+@documented
 @dataclass(frozen=True)
-class Hints:
-    """Each field has a flag of much the same name.
+class Hints(Options):
+    """Each wins over what the recording says of itself. Channels and columns count from 0."""
 
-    Attributes:
-        rate_hz: IQ: the sample rate.
-        center_hz: IQ: the centre frequency.
-        format: IQ: the sample format, such as cu8 or ci16_le.
-        channel: IQ: which of several channels, from 0.
-        ones: Traces: whether 1 means "idle" or "busy".
-        columns: Traces and tables of levels: which to keep, from 0, such as "0-3,5".
-    """
-
-    rate_hz: float | None = None
-    center_hz: float | None = None
-    format: str | None = None
-    channel: int | None = None
-    ones: str | None = None
-    columns: str | None = None
+    rate_hz: float | None = option(
+        None, "--rate", "IQ: the sample rate, such as 2.4M.", "Recording", "Sample Rate")
+    center_hz: float | None = option(
+        None, "--center", "IQ: the centre frequency.", "Recording", "Center Freq (Hz)")
+    format: str | None = option(
+        None, "--format TYPE", "IQ: cu8, cs8, cs16, cf32 or a SigMF datatype.",
+        "Recording", "Sample Format")
+    channel: int | None = option(
+        None, "--channel N", "IQ: which of several channels.", "Recording", "IQ Channel")
+    ones: str | None = option(
+        None, "--ones", "Traces: what 1 means.",
+        "Recording", "In a Trace, 1 Is", choices=("idle", "busy"))
+    columns: str | None = option(
+        None, "--columns LIST", "Traces and tables: which to keep, as 0-3,5.",
+        "Recording", "Columns")
+# fmt: on

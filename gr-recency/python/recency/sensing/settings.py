@@ -1,77 +1,63 @@
 """What a user can set about a run, whatever its measurements come from."""
 
-import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
+from math import inf
 
 from recency.detection.settings import DetectorSettings
-from recency.errors import InputError
-
-REWARDS = ("capacity", "binary")
+from recency.options import Options, documented, option
 
 
+# fmt: off
 @dataclass(frozen=True)
-class _PolicySettings:
-    policy: str = "recency"
-    bonus: float | Callable[[float], float] | None = None
-    restart_slots: int | None = None
-    max_gap_slots: int | None = None
-    max_cycle_slots: int = 32
-    hop_cost_slots: float | None = None
-    view_width: int = 1
-    reward: str = "capacity"
-    snr_db: float = 10.0
-    achieved_rates: bool = False
+class _PolicySettings(Options):
+    policy: str = option(
+        "recency", "--policy NAME", "recency, recency-markov, predictive, kl-ucb, ucb1, thompson, "
+        "dsee, rca, round-robin, random, or your own.", "Policy", "Policy")
+    bonus: float | Callable[[float], float] | None = option(
+        None, "--bonus C", "The constant in sqrt(C ln(n/tau)).",
+        "Policy", "Bonus C", unset="the paper's", limits=(0, inf), strict=True)
+    restart_slots: int | None = option(
+        None, "--restart SLOTS", "Start learning afresh this often.",
+        "Policy", "Restart Every (slots)", limits=(1, inf))
+    max_gap_slots: int | None = option(
+        None, "--max-gap SLOTS", "The longest time between visits to a band.",
+        "Policy", "Longest Gap (slots)", limits=(1, inf))
+    max_cycle_slots: int = option(
+        32, "--max-cycle SLOTS", "Close a regenerative cycle after this long.",
+        "Policy", "Longest Cycle (slots)", limits=(2, inf))
+    hop_cost_slots: float | None = option(
+        None, "--hop-cost SLOTS", "What a retune costs.",
+        "Policy", "Hop Cost (slots)", unset="measured", limits=(0, 1e6))
+    view_width: int = option(
+        1, "--view-width N", "Sweeps and traces: neighbouring bands seen at once.",
+        "Recording", "Bands in View", limits=(1, inf))
+    reward: str = option(
+        "capacity", "--reward", "An idle slot's reward: the band's capacity, or 1.",
+        "Policy", "Reward", choices=("capacity", "binary"))
+    snr_db: float = option(
+        10.0, "--snr DB", "The link's SNR in bands that state none.",
+        "Policy", "Link SNR (dB)", limits=(-100, 100))
+    achieved_rates: bool = option(
+        False, "--achieved-rates", "Your link will report its data rates as the rewards.",
+        "Policy", "Achieved Rates")
 
 
+@documented
 @dataclass(frozen=True)
 class Settings(DetectorSettings, _PolicySettings):
-    """The policy, the detector and when to stop. Each field has a flag of much the same name.
+    """The policy, the detector and when to stop.
 
-    Attributes:
-        policy: A name from `recency.policy_names()`.
-        bonus: C in sqrt(C ln(n/tau)), or any function g of n/tau. None follows the paper.
-        restart_slots: Start learning afresh this often.
-        max_gap_slots: Leave no band unvisited for longer than this.
-        max_cycle_slots: Close a regenerative cycle after this long, since a real one may not.
-        hop_cost_slots: The slots that a retune costs. None takes what the radio measures.
-        view_width: How many neighbouring bands of a sweep log or trace are seen at once.
-        reward: "capacity" (section III-A of the paper) or "binary".
-        snr_db: The link's SNR in bands that state none, for the capacity reward.
-        achieved_rates: The user's link will report rates, so rewards have more than two values
-            and the default bonus is that of eq. 10.
-        dwell_s: The length of a slot of IQ. None is 2 ms, or what a hopping recording used.
-        pfa: The false-alarm probability that the threshold aims at.
-        margin_db: Added to the threshold, for what is not known about the noise.
-        noise_floor_db: The floor of every band, in place of the estimate.
-        threshold_db: The threshold of every band, in place of all the above.
-        slots: Stop after this many slots.
-        duration_s: Stop after this much of the source's time.
-        seed: For the policies that draw random numbers.
+    `bonus` may also be any function g of n/tau. The capacity reward is that of the paper's section
+    III-A. Achieved rates have more than two values, so they make the default bonus that of eq. 10.
     """
 
-    slots: int | None = None
-    duration_s: float | None = None
-    seed: int = 0
-
-    def __post_init__(self) -> None:
-        if self.reward not in REWARDS:
-            raise InputError(f"--reward is one of {', '.join(REWARDS)}, not {self.reward!r}.")
-        if not 0 < self.pfa < 1:
-            raise InputError(f"--pfa lies between 0 and 1 (0.01 for 1 %), not {self.pfa:g}.")
-        for flag, value, low, high in (
-            ("--margin", self.margin_db, 0, 100),
-            ("--noise-floor", self.noise_floor_db, -300, 300),
-            ("--threshold", self.threshold_db, -300, 300),
-            ("--snr", self.snr_db, -100, 100),
-            ("--hop-cost", self.hop_cost_slots, 0, 1e6),
-            ("--view-width", self.view_width, 1, math.inf),
-            ("--max-cycle", self.max_cycle_slots, 2, math.inf),
-            ("--slots", self.slots, 1, math.inf),
-            ("--seed", self.seed, 0, math.inf),
-            ("--dwell", self.dwell_s, 1e-9, 3600),
-            ("--duration", self.duration_s, 1e-9, math.inf),
-        ):
-            if value is not None and not low <= value <= high:
-                limit = f"at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
-                raise InputError(f"{flag} must be {limit}, not {value:g}.")
+    slots: int | None = option(
+        None, "--slots N", "Stop after this many slots.",
+        "Run", "Stop After (slots)", limits=(1, inf))
+    duration_s: float | None = option(
+        None, "--duration", "Stop after this much of the source's time.",
+        "Run", "Stop After (s)", limits=(1e-9, inf))
+    seed: int = option(0, "--seed N", "For whatever is random.", "Run", "Seed", limits=(0, inf))
+    _: KW_ONLY  # The order of the fields above is public, so new ones go below.
+# fmt: on

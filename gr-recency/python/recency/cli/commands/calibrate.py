@@ -8,8 +8,7 @@ import click
 import msgspec
 
 from recency.bands.band import Band, hertz
-from recency.cli.options import FILE, HERTZ, band_files, bands_option, json_option
-from recency.cli.radio_options import radio_options
+from recency.cli.options import FILE, HERTZ, band_files, bands_option, flags, group, json_option
 from recency.errors import InputError
 from recency.outputs import check_outputs
 from recency.radios.calibration import with_floors, with_settling
@@ -18,7 +17,7 @@ from recency.radios.profiles import Profile, profile_names, profile_path, save_p
 
 
 @click.command()
-@radio_options
+@group("radio", RadioOptions, *flags(RadioOptions))
 @bands_option()
 @click.option("--strong", "strong_hz", type=HERTZ, help="A steady signal, such as an FM station.")
 @click.option("--quiet", "quiet_hz", type=HERTZ, help="A frequency with no signal near it.")

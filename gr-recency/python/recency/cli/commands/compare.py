@@ -38,7 +38,7 @@ _REFRESH_S = 0.1
 @click.option("--policy", "policies", multiple=True, metavar="A,B", help="Which to run [all].")
 @options.bands_option()
 @options.hint_options
-@options.settings_options(*options.POLICY, *options.DETECTOR, *options.LENGTH, options.VIEW_WIDTH)
+@options.settings_options("Policy", "Recording", "Detector", "Run", without=("policy",))
 @click.option("--each", is_flag=True, help="Several IQ files are a recording each, not a band.")
 @options.json_option
 @click.option("--plot", type=options.FILE, metavar="FILE", help="Save a picture: .png, .svg, .pdf.")

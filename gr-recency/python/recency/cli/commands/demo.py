@@ -7,7 +7,7 @@ import click
 
 from recency.bands.band import Band
 from recency.cli.options import bands_option, settings_options
-from recency.cli.run_options import RunOptions, realtime_option, run_options
+from recency.cli.run_options import RunOptions, run_options
 from recency.cli.session import run_session
 from recency.radios.simulated import SimulatedRadio
 from recency.sensing.receiver_source import ReceiverSource
@@ -19,9 +19,8 @@ _PICTURE = Path("recency-demo.png")
 
 @click.command()
 @bands_option()
-@settings_options()
+@settings_options(without=("Recording",))
 @run_options
-@realtime_option
 def command(bands: tuple[Band, ...] | None, settings: Settings, run: RunOptions) -> None:
     """Find the quietest band on a simulated radio.
 

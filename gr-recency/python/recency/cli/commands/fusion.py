@@ -9,8 +9,8 @@ import click
 
 from recency.bands.band import Band
 from recency.cli import options
-from recency.cli.network_options import ENDPOINT, FUSION_PORT
-from recency.cli.run_options import RunOptions, realtime_option, run_options
+from recency.cli.options import ENDPOINT, FUSION_PORT
+from recency.cli.run_options import RunOptions, run_options
 from recency.cli.session import run_session
 from recency.cli.signals import until_a_signal
 from recency.network.endpoints import Endpoint
@@ -31,9 +31,8 @@ log = logging.getLogger(__name__)
 @click.option("--quorum", type=int, metavar="N", help="Reports for a verdict [half the nodes].")
 @click.option("--timeout", type=options.SECONDS, help="For a late node [1s; recordings 5s].")
 @options.bands_option()
-@options.settings_options(options.POLICY_NAME, *options.POLICY, *options.LENGTH)
+@options.settings_options(without=("Recording", "Detector"))
 @run_options
-@realtime_option
 def command(
     listen: Endpoint,
     nodes: int | None,

@@ -13,8 +13,8 @@ import click
 
 from recency.bands.band import Band
 from recency.cli import options
-from recency.cli.network_options import ENDPOINT, FUSION_PORT, SECURITY
-from recency.cli.radio_options import ANTENNA, DEVICE, GAIN, PPM, RADIO
+from recency.cli.options import ENDPOINT, FUSION_PORT, flags
+from recency.cli.run_options import RunOptions
 from recency.cli.signals import until_a_signal
 from recency.errors import InputError
 from recency.network.endpoints import Endpoint, Security
@@ -50,7 +50,6 @@ _site_options = options.group(
     click.option("--shadow", "shadow_db", type=float, metavar="DB", help="--demo: a path loss."),
     click.option("--live", is_flag=True, help="Run FILE or --demo free, as if it were a radio."),
 )
-_SEED = click.option("--seed", type=int, metavar="N", help="--demo: picks the transmitters [0].")
 
 
 @click.command()
@@ -58,9 +57,9 @@ _SEED = click.option("--seed", type=int, metavar="N", help="--demo: picks the tr
 @_site_options
 @options.bands_option()
 @options.hint_options
-@options.group("radio", RadioOptions, RADIO, DEVICE, GAIN, PPM, ANTENNA)
-@options.settings_options(*options.DETECTOR, _SEED)
-@options.group("security", Security, *SECURITY)
+@options.group("radio", RadioOptions, *flags(RadioOptions, without=("rate_hz",)))
+@options.settings_options("Detector", "seed")
+@options.group("security", Security, *flags(RunOptions, "keys", "insecure"))
 def command(
     connect: Endpoint,
     site: _Site,

@@ -4,7 +4,7 @@ import click
 
 from recency.bands.band import Band
 from recency.cli import options
-from recency.cli.run_options import RunOptions, realtime_option, run_options
+from recency.cli.run_options import RunOptions, run_options
 from recency.cli.session import run_session
 from recency.recordings.hints import Hints
 from recency.recordings.opening import input_files, open_recording
@@ -16,9 +16,7 @@ from recency.sensing.settings import Settings
 @options.bands_option()
 @options.hint_options
 @options.settings_options()
-@options.VIEW_WIDTH
 @run_options
-@realtime_option
 def command(
     files: tuple[str, ...],
     bands: tuple[Band, ...] | None,

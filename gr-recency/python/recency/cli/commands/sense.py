@@ -6,9 +6,8 @@ from pathlib import Path
 import click
 
 from recency.bands.band import Band
-from recency.cli.options import FILE, bands_option, settings_options
-from recency.cli.radio_options import profile_files, radio_options
-from recency.cli.run_options import RunOptions, run_options
+from recency.cli.options import FILE, bands_option, flags, group, settings_options
+from recency.cli.run_options import RunOptions
 from recency.cli.session import run_session
 from recency.radios.opening import RadioOptions, open_radio
 from recency.recordings.sigmf.writer import Recorder
@@ -18,9 +17,9 @@ from recency.sensing.settings import Settings
 
 @click.command()
 @bands_option(required=True)
-@radio_options
-@settings_options()
-@run_options
+@group("radio", RadioOptions, *flags(RadioOptions))
+@settings_options(without=("Recording",))
+@group("run", RunOptions, *flags(RunOptions, without=("realtime",)))
 @click.option("--record", type=FILE, metavar="NAME", help="Save the dwells as SigMF, to replay.")
 def command(
     bands: tuple[Band, ...],
@@ -46,4 +45,4 @@ def command(
         return source
 
     outputs = Recorder.files(record) if record else []
-    run_session(open_source, settings, run, profile_files(radio), outputs)
+    run_session(open_source, settings, run, radio.files(), outputs)

@@ -15,7 +15,8 @@ from recency.cli.run_options import Attachment, RunOptions
 from recency.cli.signals import on_a_signal
 from recency.cli.supervisor import Supervisor, choose_engine
 from recency.outputs import check_outputs
-from recency.reports.run.history import PathHistory, check_picture_name
+from recency.reports.figures import check_picture_name
+from recency.reports.run.history import PathHistory
 from recency.runfiles.slot_log import SlotLog
 from recency.runfiles.state_file import StateFile
 from recency.sensing.pacing import pace

@@ -1,4 +1,4 @@
-"""Making names from users' files safe to show."""
+"""Counts and times in words, and names from users' files made safe to show."""
 
 
 def printable(text: str) -> str:
@@ -10,3 +10,15 @@ def csv_cell(text: str) -> str:
     """Keep a spreadsheet from running `text` as a formula."""
     text = printable(text)
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as `1,200 slots`."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def duration(seconds: float) -> str:
+    """Such as `12.5 min`."""
+    units = ((86400, "days"), (3600, "h"), (60, "min"), (1, "s"))
+    size_s, unit = next((each for each in units if seconds >= 2 * each[0]), (1e-3, "ms"))
+    return f"{seconds / size_s:,.4g} {unit}"

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from PyQt5 import QtCore, QtGui, QtWidgets
 
-from recency.bands.band import hertz
 from recency.blocks.support.learning import RECENT_SLOTS
 from recency.blocks.support.messages import finite
+from recency.reports.labels import name_and_centre
 from recency.sensing.results import BandSummary
 
 _MOST_ROWS = 40
@@ -63,7 +63,11 @@ def _headline(status: ChartData, running: bool) -> str:
     if status.idle_fraction is not None:
         text += f", {status.idle_fraction:.1%} idle"
     best = next((band for band in status.bands if band.band == status.best_band), None)
-    text += f". Best: band {best.band}, {_place(best)}." if best else ". No band has been idle."
+    text += (
+        f". Best: band {best.band}, {name_and_centre(best)}."
+        if best
+        else ". No band has been idle."
+    )
     if len(status.bands) > _MOST_ROWS:
         text += f" The {_MOST_ROWS} most sensed of {len(status.bands)} bands are shown."
     if status.error:
@@ -71,15 +75,9 @@ def _headline(status: ChartData, running: bool) -> str:
     return text if running else f"{text} Finished."
 
 
-def _place(band: BandSummary) -> str:
-    center_hz = finite(band.center_hz)
-    parts = (band.name, None if center_hz is None else hertz(center_hz))
-    return ", ".join(filter(None, parts)) or "unnamed"
-
-
 def _label(band: BandSummary) -> str:
     remark = " (excluded)" if band.excluded else " (unsure)" if band.unsure else ""
-    return f"{band.band}   {_place(band)}{remark}"
+    return f"{band.band}   {name_and_centre(band)}{remark}"
 
 
 class _Rows(QtWidgets.QWidget):

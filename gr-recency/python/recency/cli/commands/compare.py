@@ -21,7 +21,7 @@ from recency.outputs import check_outputs
 from recency.policies import policy_names
 from recency.recordings.hints import Hints
 from recency.recordings.opening import input_files
-from recency.reports.run.history import check_picture_name
+from recency.reports.figures import check_picture_name, save_figure
 from recency.reports.text import printable
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source
@@ -156,7 +156,6 @@ def _show(outcomes: Sequence[Outcome], many: bool, as_json: bool, plot: Path | N
         print_comparisons(comparisons)
     if plot:
         from recency.reports.study.comparison_plot import comparison_figure
-        from recency.reports.study.simulation_plot import save_figure
 
         save_figure(comparison_figure(comparisons), plot)
         log.info(f"Saved the picture as {plot}.")

@@ -12,6 +12,7 @@ import click
 from recency.cli import options, studies
 from recency.errors import InputError
 from recency.outputs import check_outputs, write_atomically
+from recency.reports.figures import save_figure
 
 if TYPE_CHECKING:
     from recency.reports.paper.claims import Claim
@@ -113,7 +114,6 @@ def _write(out: Path, found: "Reproduction", claims: "list[Claim]", summary: obj
     from recency.reports.paper.claims import claims_markdown
     from recency.reports.paper.figures import paper_figures
     from recency.reports.study.simulation import curves_csv
-    from recency.reports.study.simulation_plot import save_figure
 
     texts = {
         "results.json": json.dumps(summary, indent=1, allow_nan=False) + "\n",

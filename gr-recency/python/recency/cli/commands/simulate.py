@@ -10,6 +10,7 @@ import click
 from recency.cli import options, studies
 from recency.outputs import check_outputs, write_atomically
 from recency.policies import PolicyOptions, policy_names, warn_of_unused_options
+from recency.reports.figures import check_picture_name, save_figure
 from recency.reports.text import printable
 
 if TYPE_CHECKING:
@@ -56,10 +57,7 @@ class Outputs:
     def check(self, scenario: str) -> None:
         """Refuse now what would fail after the work."""
         check_outputs([self.csv, self.plot], [Path(scenario)] if Path(scenario).is_file() else [])
-        if self.plot:
-            from recency.reports.study.simulation_plot import check_plot_name
-
-            check_plot_name(self.plot)
+        check_picture_name(self.plot)
 
     def write(self, study: "Study") -> None:
         """Print the result first, so that a full disk does not lose it."""
@@ -72,7 +70,7 @@ class Outputs:
         if self.csv:
             write_atomically(self.csv, curves_csv(study).encode())
         if self.plot:
-            from recency.reports.study.simulation_plot import save_figure, study_figure
+            from recency.reports.study.simulation_plot import study_figure
 
             save_figure(study_figure(study), self.plot)
 

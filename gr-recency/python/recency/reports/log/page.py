@@ -7,12 +7,13 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from recency import __version__
-from recency.reports.log import plots as html_plots
-from recency.reports.log import verdict as html_verdict
+from recency.reports.figures import as_svg
+from recency.reports.labels import band_label
+from recency.reports.log import plots, verdict
 from recency.reports.log.confidence import LEVEL, Estimate, Recommendation
 from recency.reports.log.digest import LogDigest
-from recency.reports.log.verdict import band_name, counted, duration
 from recency.reports.markup import Markup, tag
+from recency.reports.text import counted, duration
 
 _MOST_TABLE_ROWS = 64
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -41,7 +42,7 @@ def report_page(digest: LogDigest, found: Recommendation) -> str:
     main = tag(
         "main",
         tag("h1", title),
-        _note(" ".join([*_origin(digest), *html_verdict.remarks(digest)])),
+        _note(" ".join([*_origin(digest), *verdict.remarks(digest)])),
         _verdict(digest, found),
         _totals(digest),
         _occupancy(digest, found),
@@ -53,7 +54,7 @@ def report_page(digest: LogDigest, found: Recommendation) -> str:
             _note(
                 "An idle slot pays its band's share of the top capacity, and a busy one nothing."
             ),
-            _picture(html_plots.reward_figure(digest), "Mean reward against time"),
+            _picture(plots.reward_figure(digest), "Mean reward against time"),
         ),
     )
     return f"<!DOCTYPE html>\n{tag('html', head, tag('body', main), lang='en')}\n"
@@ -68,7 +69,7 @@ def _section(name: str, title: str, *content: Markup) -> Markup:
 
 
 def _picture(figure: Figure, description: str) -> Markup:
-    data = base64.b64encode(html_plots.as_svg(figure)).decode()
+    data = base64.b64encode(as_svg(figure)).decode()
     return tag("img", src=Markup(f"data:image/svg+xml;base64,{data}"), alt=description)
 
 
@@ -81,10 +82,10 @@ def _origin(digest: LogDigest) -> list[str]:
 def _verdict(digest: LogDigest, found: Recommendation) -> Markup:
     return tag(
         "section",
-        tag("h2", html_verdict.headline(digest, found)),
-        *(tag("p", reason) for reason in html_verdict.reasons(digest, found)),
+        tag("h2", verdict.headline(digest, found)),
+        *(tag("p", reason) for reason in verdict.reasons(digest, found)),
         id="verdict",
-        class_="sure" if html_verdict.is_sure(found) else "doubtful",
+        class_="sure" if verdict.is_sure(found) else "doubtful",
     )
 
 
@@ -108,7 +109,7 @@ def _only(shown: int, total: int) -> str:
 
 
 def _occupancy(digest: LogDigest, found: Recommendation) -> Markup:
-    bands = digest.most_sensed(html_plots.MOST_ROWS, found.band)
+    bands = digest.most_sensed(plots.MOST_ROWS, found.band)
     return _section(
         "occupancy",
         "Occupancy and the path taken",
@@ -116,14 +117,14 @@ def _occupancy(digest: LogDigest, found: Recommendation) -> Markup:
             "The line follows the band that was sensed the most at the time. Grey is unknown: a "
             "log holds only the band that was chosen." + _only(len(bands), len(digest.bands))
         ),
-        _picture(html_plots.occupancy_figure(digest, bands), "Occupancy of each band over time"),
+        _picture(plots.occupancy_figure(digest, bands), "Occupancy of each band over time"),
     )
 
 
 def _levels(digest: LogDigest, found: Recommendation) -> Markup:
     title = "Levels against thresholds"
     measured = {band for band, looks in digest.looks.items() if looks.tally.powers}
-    bands = [b for b in digest.most_sensed(html_plots.MOST_PANELS, found.band) if b in measured]
+    bands = [b for b in digest.most_sensed(plots.MOST_PANELS, found.band) if b in measured]
     if not bands:
         return _section("levels", title, _note("This log has verdicts, but no levels."))
     return _section(
@@ -134,7 +135,7 @@ def _levels(digest: LogDigest, found: Recommendation) -> Markup:
             "busy means that the verdicts do not hang on the threshold."
             + _only(len(bands), len(measured))
         ),
-        _picture(html_plots.levels_figure(digest, bands), "Level, threshold and floor over time"),
+        _picture(plots.levels_figure(digest, bands), "Level, threshold and floor over time"),
     )
 
 
@@ -146,7 +147,7 @@ def _bands(digest: LogDigest, found: Recommendation) -> Markup:
         estimate = found.estimates.get(band)
         marks = " (excluded)" * (band in excluded)
         marks += " (doubtful floor)" * bool(estimate and estimate.tally.unsure)
-        cells = [band_name(digest, band) + marks, *_cells(estimate)]
+        cells = [band_label(band, digest.bands[band]) + marks, *_cells(estimate)]
         kind = "best" if band == found.band else "other"
         rows.append(tag("tr", *(tag("td", cell) for cell in cells), class_=kind))
     header = tag("tr", *(tag("th", title, scope="col") for title in titles))

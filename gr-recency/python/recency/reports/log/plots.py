@@ -1,45 +1,28 @@
 """The three pictures of a log's report."""
 
-import io
-import warnings
 from collections.abc import Sequence
 
-import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
-from recency.bands.band import hertz
 from recency.detection.bins import Floats
 from recency.occupancy.time_bins import ratio, regroup
+from recency.reports.figures import BUSY, IDLE, INK, UNSEEN, tidy
+from recency.reports.labels import short_label
 from recency.reports.log import digest as fields
 from recency.reports.log.digest import LogDigest
-from recency.reports.log.verdict import duration
-from recency.reports.text import printable
+from recency.reports.text import duration
 
 MOST_ROWS = 32
 MOST_PANELS = 6
 
-_IDLE, _BUSY, _UNSEEN, _INK = "#1b8fb4", "#e2682c", "#f1f2f4", "#1c2430"
-_SHADES = LinearSegmentedColormap.from_list("idle", [_BUSY, "#ecd9a4", _IDLE])
+_SHADES = LinearSegmentedColormap.from_list("idle", [BUSY, "#ecd9a4", IDLE])
 _WIDTH_IN = 10.0
 _COLUMNS = 160
 _REWARD_STEPS = 64
-_LONGEST_LABEL = 24
-
-
-def as_svg(figure: Figure) -> bytes:
-    """The same figure always gives the same bytes. The browser's own fonts draw its text."""
-    file = io.BytesIO()
-    with (
-        matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "recency"}),
-        warnings.catch_warnings(),
-    ):
-        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
-        figure.savefig(file, format="svg", metadata={"Date": None, "Creator": None})
-    return file.getvalue()
 
 
 def occupancy_figure(digest: LogDigest, bands: Sequence[int]) -> Figure:
@@ -51,7 +34,7 @@ def occupancy_figure(digest: LogDigest, bands: Sequence[int]) -> Figure:
         edges,
         np.arange(len(bands) + 1) - 0.5,
         ratio(sums[:, bands, fields.IDLE], sums[:, bands, fields.JUDGED]).T,
-        cmap=_SHADES.with_extremes(bad=_UNSEEN),
+        cmap=_SHADES.with_extremes(bad=UNSEEN),
         vmin=0,
         vmax=1,
         snap=True,
@@ -59,8 +42,9 @@ def occupancy_figure(digest: LogDigest, bands: Sequence[int]) -> Figure:
     rows = {band: float(row) for row, band in enumerate(bands)}
     path = [rows.get(band, np.nan) for band in sums[:, :, fields.SENSED].argmax(axis=1).tolist()]
     axes.hlines(np.arange(len(bands)) - 0.5, 0, edges[-1], color="white", linewidth=1.5)
-    axes.stairs(path, edges, baseline=None, color=_INK, linewidth=1.3, zorder=3)
-    axes.set_yticks(range(len(bands)), [_label(digest, b) for b in bands], parse_math=False)
+    axes.stairs(path, edges, baseline=None, color=INK, linewidth=1.3, zorder=3)
+    labels = [short_label(band, digest.bands[band]) for band in bands]
+    axes.set_yticks(range(len(bands)), labels, parse_math=False)
     axes.set_ylim(len(bands) - 0.5, -0.5)
     axes.tick_params(axis="y", length=0)
     axes.spines[:].set_visible(False)
@@ -78,17 +62,18 @@ def levels_figure(digest: LogDigest, bands: Sequence[int]) -> Figure:
     panels = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
     for axes, band in zip(panels, bands, strict=False):
         for count, label, style in (
-            (fields.IDLE_LEVELS, "idle looks", {"color": _IDLE, "ls": "", "marker": "."}),
-            (fields.BUSY_LEVELS, "busy looks", {"color": _BUSY, "ls": "", "marker": "."}),
-            (fields.THRESHOLDS, "threshold", {"color": _INK, "lw": 1.2}),
+            (fields.IDLE_LEVELS, "idle looks", {"color": IDLE, "ls": "", "marker": "."}),
+            (fields.BUSY_LEVELS, "busy looks", {"color": BUSY, "ls": "", "marker": "."}),
+            (fields.THRESHOLDS, "threshold", {"color": INK, "lw": 1.2}),
             (fields.FLOORS, "noise floor", {"color": "0.55", "lw": 1.0, "ls": "--"}),
         ):
             levels_db = ratio(sums[:, band, count + 1], sums[:, band, count])
             seen = ~np.isnan(levels_db)
             alone = {"marker": "_"} if seen.sum() == 1 else {}
             axes.plot(middles[seen], levels_db[seen], label=label, **(alone | style))
-        axes.set_title(f"band {_label(digest, band)}", loc="left", size=10, parse_math=False)
-        _tidy(axes)
+        title = f"band {short_label(band, digest.bands[band])}"
+        axes.set_title(title, loc="left", size=10, parse_math=False)
+        tidy(axes)
     for axes in panels[len(bands) :]:
         axes.set_visible(False)
     for axes in panels[len(bands) - columns : len(bands)]:
@@ -105,12 +90,12 @@ def reward_figure(digest: LogDigest) -> Figure:
     edges, sums = _stretches(digest, min(_REWARD_STEPS, max(1, digest.bins.slots // 8)))
     totals = sums.sum(axis=1)
     means = ratio(totals[:, fields.REWARD], totals[:, fields.JUDGED])
-    axes.stairs(means, edges, baseline=None, color=_IDLE, linewidth=1.3, label="in each stretch")
+    axes.stairs(means, edges, baseline=None, color=IDLE, linewidth=1.3, label="in each stretch")
     so_far = digest.bins.sums.sum(axis=1).cumsum(axis=0)
     running = ratio(so_far[:, fields.REWARD], so_far[:, fields.JUDGED])
-    axes.plot(digest.bins.edges[1:], running, color=_INK, linewidth=1.3, label="since the start")
+    axes.plot(digest.bins.edges[1:], running, color=INK, linewidth=1.3, label="since the start")
     axes.set(ylabel="mean reward", ylim=(-0.02, 1.02))
-    _tidy(axes)
+    tidy(axes)
     _time_axis(axes, digest)
     _legend(figure, axes)
     return figure
@@ -120,19 +105,6 @@ def _stretches(digest: LogDigest, most: int) -> tuple[Floats, Floats]:
     """The edges and the sums of at most this many stretches."""
     sums = regroup(digest.bins.sums, most)
     return np.cumsum([0.0, *sums[:, :, fields.SENSED].sum(axis=1)]), sums
-
-
-def _label(digest: LogDigest, number: int) -> str:
-    band = digest.bands[number]
-    about = printable(band.name or ("" if band.center_hz is None else hertz(band.center_hz)))
-    if len(about) > _LONGEST_LABEL:
-        about = about[: _LONGEST_LABEL - 1] + "…"
-    return f"{number}: {about}" if about else str(number)
-
-
-def _tidy(axes: Axes) -> None:
-    axes.grid(alpha=0.2)
-    axes.spines[["top", "right"]].set_visible(False)
 
 
 def _time_axis(axes: Axes, digest: LogDigest) -> None:

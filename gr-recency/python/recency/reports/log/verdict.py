@@ -2,39 +2,20 @@
 
 from collections.abc import Sequence
 
-from recency.bands.band import hertz
+from recency.reports.labels import band_label
 from recency.reports.log.confidence import LEVEL, Recommendation
 from recency.reports.log.digest import LogDigest
+from recency.reports.text import counted
 
 _NAMED_BANDS = 5
 _SURE = 0.95
 _LIKELY = 0.7
 
 
-def band_name(digest: LogDigest, number: int) -> str:
-    """Such as `band 3 (868.3 MHz / 200 kHz)`."""
-    band = digest.bands[number]
-    place = " / ".join(hertz(hz) for hz in (band.center_hz, band.width_hz) if hz is not None)
-    about = ", ".join(part for part in (band.name, place) if part)
-    return f"band {number} ({about})" if about else f"band {number}"
-
-
-def counted(count: int, noun: str) -> str:
-    """Such as `1,200 slots`."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
-def duration(seconds: float) -> str:
-    """Such as `12.5 min`."""
-    units = ((86400, "days"), (3600, "h"), (60, "min"), (1, "s"))
-    size_s, unit = next((each for each in units if seconds >= 2 * each[0]), (1e-3, "ms"))
-    return f"{seconds / size_s:,.4g} {unit}"
-
-
 def headline(digest: LogDigest, found: Recommendation) -> str:
     """The recommendation, in a few words."""
     if found.band is not None:
-        return f"Recommended: {band_name(digest, found.band)}"
+        return f"Recommended: {band_label(found.band, digest.bands[found.band])}"
     return "No band was found idle" if found.estimates else "No slot gave a reading"
 
 
@@ -55,7 +36,7 @@ def reasons(digest: LogDigest, found: Recommendation) -> list[str]:
         _sureness(found),
     ]
     if found.lately is not None:
-        lately = band_name(digest, found.lately)
+        lately = band_label(found.lately, digest.bands[found.lately])
         said.append(f"Things changed: in the last quarter of the log, {lately} did better.")
     if best.tally.unsure:
         said.append("Its noise floor is doubtful, and may be a steady signal. See the levels.")

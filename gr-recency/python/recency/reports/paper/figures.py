@@ -6,15 +6,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from recency.reports.figures import THEORY, policy_colour
 from recency.reports.study.simulation import conditions
-from recency.reports.study.simulation_plot import THEORY, study_figure, tidy
+from recency.reports.study.simulation_plot import label_axes, study_figure
 from recency.simulation.channels import Flags
 from recency.simulation.paper import FIG_2_GAP, Reproduction
 from recency.simulation.results import Study
 
 FIGURES = (2, 6, 7, 8, 9, 11, 12)
 
-_OURS = "#d62728"
+_OURS = policy_colour("recency")
 _FIG_2_SLOTS = 2000
 
 
@@ -41,7 +42,7 @@ def _bonus_over_time(sensed: Flags) -> Figure:
     axes.axhline(FIG_2_GAP, ls="--", label=f"Δ = {FIG_2_GAP}", **THEORY)
     axes.set(xlim=(0, len(sensed)), ylim=(0, 1))
     axes.legend(frameon=False, ncols=2)
-    tidy(axes, "slot n", "exploration bonus")
+    label_axes(axes, "slot n", "exploration bonus")
     return figure
 
 
@@ -56,7 +57,7 @@ def _one_path(sensed: Flags, study: Study) -> Figure:
     axes.plot(slots, line, ls="--", label=f"slope {limit:g} (eq. 5)", **THEORY)
     axes.set(xscale="log", xlim=(1, len(sensed)), ylim=(0, None))
     axes.legend(frameon=True, framealpha=1, loc="upper left")
-    tidy(axes, "slot n", "m")
+    label_axes(axes, "slot n", "m")
     return figure
 
 
@@ -69,5 +70,5 @@ def _slope(study: Study) -> Figure:
     axes.axhline(limit, ls="--", label=f"2 / Δ² = {limit:g}", **THEORY)
     axes.set(xscale="log", ylim=(0, 1.25 * limit))
     axes.legend(frameon=False, loc="lower right")
-    tidy(axes, "slot n", "slope from n / 4 to n")
+    label_axes(axes, "slot n", "slope from n / 4 to n")
     return figure

@@ -1,8 +1,6 @@
 """Keeps what a picture of a run needs, in bounded memory."""
 
 import math
-from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 from scipy import fft
@@ -10,30 +8,12 @@ from scipy import fft
 from recency.detection.bins import Floats
 from recency.detection.dwell import Dwell
 from recency.detection.reading import Reading
-from recency.errors import InputError
 from recency.sensing.results import Slot
 from recency.sensing.sensor import Sensor
 
 _MOST_COLUMNS = 2000
 _FFT_SIZE = 256
 _MOST_SEGMENTS = 64
-_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
-
-
-def check_picture_name(path: Path | None) -> None:
-    """Refuse now, not after the run, a picture that could not be saved."""
-    if path and path.suffix.lower() not in _SUFFIXES:
-        raise InputError(
-            f"Cannot tell what kind of picture {path} is. End it in .png, .svg or .pdf."
-        )
-
-
-@dataclass(frozen=True)
-class Column:
-    """One slot, and what the spectrum looked like in it."""
-
-    slot: Slot
-    levels: Floats
 
 
 class PathHistory:
@@ -48,7 +28,7 @@ class PathHistory:
     def __init__(self, sensor: Sensor) -> None:
         self._source = sensor.source
         self._one_view = len(set(self._source.views)) == 1
-        self.columns: list[Column] = []
+        self.columns: list[tuple[Slot, Floats]] = []
         self.slots = 0
         self.stride = 1
         self.span_hz: tuple[float, float] | None = None
@@ -57,7 +37,7 @@ class PathHistory:
 
     def _add(self, slot: Slot) -> None:
         if self.slots % self.stride == 0:
-            self.columns.append(Column(slot, self._levels()))
+            self.columns.append((slot, self._levels()))
             if len(self.columns) > _MOST_COLUMNS:
                 self.columns, self.stride = self.columns[::2], 2 * self.stride
         self.slots += 1

@@ -9,9 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from recency.detection.bins import Floats
-from recency.outputs import cannot_write
+from recency.reports.figures import save_figure
+from recency.reports.labels import band_label
 from recency.reports.run.history import PathHistory
-from recency.reports.run.table import band_label, status_line
+from recency.reports.run.table import status_line
 from recency.sensing.results import Summary
 
 _MARKS = {True: ("idle", "#19e68c"), False: ("busy", "#ff4d4d"), None: ("no reading", "#ffd21f")}
@@ -27,10 +28,10 @@ def save_path_plot(history: PathHistory, summary: Summary, path: Path) -> None:
         heights = np.array([(band.width_hz or 0.0) / 1e6 for band in summary.bands])
     else:
         places, heights = np.arange(len(summary.bands), dtype=float), np.ones(len(summary.bands))
-    times = np.array([column.slot.time_s for column in history.columns])
+    times = np.array([slot.time_s for slot, _ in history.columns])
     timed = len(times) > 1 and bool(np.all(np.diff(times) > 0)) and summary.bands[0].width_hz
     if not timed:
-        times = np.array([float(column.slot.slot) for column in history.columns])
+        times = np.array([float(slot.slot) for slot, _ in history.columns])
     thinned = f" (one slot in {history.stride} is drawn)" if history.stride > 1 else ""
     main.set_xlabel(("time (s)" if timed else "slot") + thinned)
     _draw_looks(side, summary, places, heights)
@@ -38,16 +39,14 @@ def save_path_plot(history: PathHistory, summary: Summary, path: Path) -> None:
     _draw_path(main, history, times, places)
     _label_bands(main, history, summary, places)
     best = summary.best_band
-    title = "No band was found idle" if best is None else f"Best: {band_label(summary.bands[best])}"
+    label = None if best is None else band_label(best, summary.bands[best])
+    title = f"Best: {label}" if label else "No band was found idle"
     figure.suptitle(f"{title}\n{status_line(summary)}", parse_math=False)
-    try:
-        figure.savefig(path)
-    except OSError as error:
-        raise cannot_write(path, error) from error
+    save_figure(figure, path)
 
 
 def _draw_levels(axes: Axes, history: PathHistory, times: Floats) -> None:
-    levels = np.array([column.levels for column in history.columns]).T
+    levels = np.array([levels for _, levels in history.columns]).T
     if history.span_hz:
         bottom, top = (edge_hz / 1e6 for edge_hz in history.span_hz)
         label = "level (dBFS per bin)"
@@ -76,10 +75,10 @@ def _draw_levels(axes: Axes, history: PathHistory, times: Floats) -> None:
 
 
 def _draw_path(axes: Axes, history: PathHistory, times: Floats, places: Floats) -> None:
-    path = places[[column.slot.band for column in history.columns]]
+    path = places[[slot.band for slot, _ in history.columns]]
     axes.plot(times, path, color="#8fd3ff", linewidth=0.5, alpha=0.55, drawstyle="steps-mid")
     for verdict, (label, colour) in _MARKS.items():
-        chosen = np.array([column.slot.idle is verdict for column in history.columns])
+        chosen = np.array([slot.idle is verdict for slot, _ in history.columns])
         if chosen.any():
             axes.scatter(
                 times[chosen], path[chosen], 9, colour, label=label, linewidths=0, zorder=3

@@ -8,7 +8,8 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from recency.bands.band import Band, hertz
+from recency.bands.band import hertz
+from recency.reports.labels import band_label
 from recency.reports.tables import stdout_console
 from recency.reports.text import printable
 from recency.sensing.results import BandSummary, Summary
@@ -33,13 +34,6 @@ _COLUMNS: dict[str, Callable[[BandSummary], str | None]] = {
     "threshold": lambda band: _number(band.threshold_db, ".1f"),
     "index": lambda band: _number(band.index, ".3f"),
 }
-
-
-def band_label(band: BandSummary) -> str:
-    """Such as `band 3 (868.3 MHz / 200 kHz)`."""
-    place = None if band.center_hz is None else str(Band(band.center_hz, band.width_hz))
-    about = ", ".join(printable(part) for part in (band.name, place) if part)
-    return f"band {band.band} ({about})" if about else f"band {band.band}"
 
 
 def _table(summary: Summary, marked: int | None, most_rows: int, without: str) -> Table:
@@ -112,5 +106,5 @@ def print_summary(summary: Summary) -> None:
     best = summary.bands[summary.best_band]
     judged = best.sensed - best.no_reading
     evidence = f"{best.idle_fraction:.1%} of {judged:,} looks" if judged > 1 else "its one look"
-    verdict = f"Best: {band_label(best)}, idle in {evidence}."
+    verdict = f"Best: {band_label(best.band, best)}, idle in {evidence}."
     console.print(Text(verdict, style="bold"))

@@ -7,8 +7,9 @@ from rich.table import Table
 from rich.text import Text
 
 from recency.comparison.results import Comparison, averages
+from recency.reports.labels import band_label
 from recency.reports.tables import policy_table, stdout_console
-from recency.reports.text import printable
+from recency.reports.text import counted, printable
 
 _MEASURES = (
     ("mean reward", "mean_reward", 4),
@@ -20,20 +21,12 @@ _MEASURES = (
 def conditions(comparison: Comparison) -> str:
     """The size of the recording, and what a receiver sees and pays."""
     bands, views = len(comparison.bands), comparison.view_count
-    parts = [f"{comparison.slots:,} slots", f"{bands:,} band{'s' * (bands != 1)}"]
+    parts = [f"{comparison.slots:,} slots", counted(bands, "band")]
     if views < bands:
-        parts[1] += f" in {views:,} view{'s' * (views != 1)}"
+        parts[1] += f" in {counted(views, 'view')}"
     if cost := comparison.settings.hop_cost_slots:
         parts.append(f"hops cost {cost:g} slot{'s' * (cost != 1)}")
     return ", ".join(parts)
-
-
-def fixed_label(comparison: Comparison) -> str:
-    """Such as `band 3 (868.3 MHz / 200 kHz)`."""
-    number = comparison.best_fixed_band or 0
-    band = comparison.bands[number]
-    about = f" ({printable(str(band))})" if band.name or band.width_hz else ""
-    return f"band {number}{about}"
 
 
 def _with_error(row: Mapping[str, Any], key: str, decimals: int) -> str:
@@ -59,10 +52,10 @@ def _yardsticks(comparison: Comparison) -> str:
     foresight = comparison.foresight
     if foresight.idle_fraction is None:
         return "No slot gave a reading."
-    if comparison.best_fixed_band is None:
+    if (best := comparison.best_fixed_band) is None:
         return "No band was ever idle."
     return (
-        f"The best fixed band in hindsight, {fixed_label(comparison)}, earns "
+        f"The best fixed band in hindsight, {band_label(best, comparison.bands[best])}, earns "
         f"{comparison.best_fixed.mean_reward:.4f}.\n"
         f"Some band was idle in {foresight.idle_fraction:.2%} of the slots; always taking the best "
         f"would earn {foresight.mean_reward:.4f}."

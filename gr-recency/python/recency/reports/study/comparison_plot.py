@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from recency.comparison.results import Comparison, averages
+from recency.reports.figures import THEORY, policy_colour
 from recency.reports.study.comparison import conditions
-from recency.reports.study.simulation_plot import POLICY_COLOURS, THEORY
 from recency.reports.text import printable
 
 _LONGEST_NAME = 90
@@ -20,7 +20,7 @@ def comparison_figure(comparisons: Sequence[Comparison]) -> Figure:
     first, many = comparisons[0], len(comparisons) > 1
     rows = averages(comparisons) if many else first.summary()["results"]
     names = [row["policy"] for row in rows]
-    colours = {name: POLICY_COLOURS.get(name.partition(":")[0], "black") for name in names}
+    colours = {name: policy_colour(name) for name in names}
     figure = Figure(figsize=(13, 5), dpi=100, layout="constrained")
     bars, gains = figure.subplots(1, 2, width_ratios=[2, 3])
     bars.barh(

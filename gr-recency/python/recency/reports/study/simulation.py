@@ -8,7 +8,7 @@ from rich.table import Table
 from rich.text import Text
 
 from recency.reports.tables import policy_table, stdout_console
-from recency.reports.text import csv_cell, printable
+from recency.reports.text import counted, csv_cell, printable
 from recency.simulation.results import REPORTED, Curve, Study
 
 
@@ -42,8 +42,7 @@ def conditions(study: Study) -> str:
         "false alarms {:g}": scenario.false_alarm,
         "missed detections {:g}": scenario.missed_detection,
     }
-    runs = f"{study.runs:,} run{'s' * (study.runs != 1)}"
-    parts = [f"{runs} of {study.slots:,} slots", f"seed {study.seed}"]
+    parts = [f"{counted(study.runs, 'run')} of {study.slots:,} slots", f"seed {study.seed}"]
     return ", ".join(parts + [text.format(value) for text, value in settings.items() if value])
 
 

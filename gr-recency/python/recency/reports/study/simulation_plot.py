@@ -1,60 +1,23 @@
 """A study as a picture."""
 
-from pathlib import Path
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
-from recency.errors import InputError
-from recency.outputs import cannot_write
+from recency.reports.figures import THEORY, policy_colour, tidy
 from recency.reports.study.simulation import conditions, heading
 from recency.reports.text import printable
 from recency.simulation.channels import Floats
 from recency.simulation.results import Curve, Study
 
-THEORY: dict[str, Any] = {"color": "0.35", "linewidth": 1.0}
-"""How a line from theory is drawn."""
-
-POLICY_COLOURS = {
-    "recency": "#d62728",
-    "recency-markov": "#ff7f0e",
-    "predictive": "#e377c2",
-    "kl-ucb": "#1f77b4",
-    "ucb1": "#17becf",
-    "thompson": "#bcbd22",
-    "dsee": "#2ca02c",
-    "rca": "#9467bd",
-    "round-robin": "#8c564b",
-    "random": "#7f7f7f",
-}
 _DASHES = ("-", "--", "-.", ":")
 
 
-def check_plot_name(path: Path) -> None:
-    """Refuse, before the work is done, a file name that is not a picture's."""
-    if path.suffix[1:].lower() not in FigureCanvasBase.get_supported_filetypes():
-        raise InputError(
-            f"Cannot tell what kind of picture {path} is. End it in .png, .svg or .pdf."
-        )
-
-
-def save_figure(figure: Figure, path: Path) -> None:
-    """Write the figure in the format that the name's ending says."""
-    try:
-        figure.savefig(path)
-    except OSError as error:
-        raise cannot_write(path, error) from error
-
-
-def tidy(axes: Axes, x_label: str, y_label: str) -> None:
+def label_axes(axes: Axes, x_label: str, y_label: str) -> None:
     """Label the axes, and give them the look of all our plots of studies."""
     axes.set(xlabel=x_label, ylabel=y_label)
-    axes.grid(alpha=0.25)
-    axes.spines[["top", "right"]].set_visible(False)
+    tidy(axes)
     axes.xaxis.set_major_formatter(EngFormatter(sep=""))
 
 
@@ -64,7 +27,7 @@ def study_figure(study: Study) -> Figure:
     counts, regrets, rewards = figure.subplots(1, 3, sharex=True)
     colours: list[str] = []
     for result in study.results:
-        colour = POLICY_COLOURS.get(result.policy.partition(":")[0], "black")
+        colour = policy_colour(result.policy)
         style = colour, _DASHES[colours.count(colour) % len(_DASHES)]
         colours.append(colour)
         _draw(counts, study, result.suboptimal_per_log, style, printable(result.policy))
@@ -73,9 +36,9 @@ def study_figure(study: Study) -> Figure:
     _draw_theory(counts, rewards, study)
     _scale(counts, [result.suboptimal_per_log.final for result in study.results])
     _scale(regrets, [result.weak_regret.final for result in study.results])
-    tidy(counts, "slot n", "suboptimal sensings / ln n")
-    tidy(regrets, "slot n", "weak regret")
-    tidy(rewards, "slot n", "mean reward around slot n")
+    label_axes(counts, "slot n", "suboptimal sensings / ln n")
+    label_axes(regrets, "slot n", "weak regret")
+    label_axes(rewards, "slot n", "mean reward around slot n")
     counts.set_xlim(0, study.slots)
     legend = figure.legend(loc="outside right center", frameon=False)
     for label in legend.get_texts():

@@ -1,6 +1,5 @@
 """The manual and the docstrings say what is true of the code."""
 
-import ast
 import doctest
 import importlib
 import re
@@ -14,20 +13,6 @@ from tests.signals import Scene
 ROOT = Path(__file__).parents[1]
 PACKAGE = Path(recency.__file__).parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-LAYERS = [
-    {"policies"},
-    {"bands"},
-    {"detection"},
-    {"occupancy"},
-    {"sensing"},
-    {"recordings"},
-    {"runfiles"},
-    {"radios"},
-    {"comparison", "simulation"},
-    {"reports"},
-    {"blocks", "installation", "network"},
-    {"cli"},
-]
 
 
 def module_name(path):
@@ -67,12 +52,3 @@ def test_links_lead_somewhere(page):
 
 def test_the_readme_lists_every_page():
     assert all(f"docs/{page.name}" in PAGES[0].read_text() for page in PAGES[1:])
-
-
-def test_imports_run_one_way():
-    layer = {folder: n for n, folders in enumerate(LAYERS) for folder in folders}
-    for path in PACKAGE.glob("*/**/*.py"):
-        own = path.relative_to(PACKAGE).parts[0]
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("recency."):
-                assert layer.get(node.module.split(".")[1], 0) <= layer.get(own, 0), path

@@ -8,7 +8,7 @@ from typing import Any
 from recency.api import Bands
 from recency.blocks.support.block import WORK_DONE
 from recency.blocks.support.listening import ListeningBlock
-from recency.blocks.support.messages import Request
+from recency.blocks.support.messages import Request, check_band
 from recency.detection.dwell import Samples
 from recency.errors import InputError
 from recency.notices import Notices
@@ -48,10 +48,7 @@ class RecencyDetector(ListeningBlock):
         self._patience_ends_s = time.monotonic() + self._wait_s
 
     def _take_request(self, request: Request) -> None:
-        if request.band is not None and not 0 <= request.band < len(self._source.bands):
-            raise InputError(
-                f"There is no band {request.band}. Give the detector and the policy the same bands."
-            )
+        check_band(request.band, len(self._source.bands))
         # A policy asks again when the flowgraph restarts, and must not get two answers.
         if request.slot is None or request != self._request:
             self._request, self._asked = request, True

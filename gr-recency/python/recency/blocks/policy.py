@@ -9,9 +9,8 @@ from recency.api import Bands
 from recency.bands.band import Band
 from recency.bands.lists import parse_bands
 from recency.blocks.support.learning import PORTS, File, LearningBlock
-from recency.blocks.support.messages import Request, Verdict, finite
+from recency.blocks.support.messages import Request, Verdict, check_band, finite
 from recency.detection.reading import Reading
-from recency.errors import InputError
 from recency.sensing.sensor import Sensor
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source, neighbour_views
@@ -78,10 +77,7 @@ class _Reported(Source):
     def report(self, verdict: Verdict) -> None:
         readings = {each.band: each.reading() for each in (*(verdict.others or ()), verdict)}
         for band in readings:
-            if not 0 <= band < len(self.bands):
-                raise InputError(
-                    f"There is no band {band}. Give the detector and the policy the same bands."
-                )
+            check_band(band, len(self.bands))
         self._readings, self._reported_s = readings, finite(verdict.time_s)
 
     def advance(self, band: int) -> bool:

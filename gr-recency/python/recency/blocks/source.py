@@ -5,8 +5,7 @@ import time
 import numpy as np
 import pmt
 
-from recency.blocks.support.block import WORK_DONE
-from recency.blocks.support.detecting import DetectingBlock
+from recency.blocks.support.block import WORK_DONE, DetectingBlock
 from recency.blocks.support.learning import PORTS, File, LearningBlock
 from recency.blocks.support.messages import encode, symbol
 from recency.detection.dwell import Samples

@@ -12,8 +12,7 @@ from recency.cli.display import Display
 from recency.cli.messages import MessageHandler
 from recency.cli.options import band_files
 from recency.cli.run_options import Attachment, RunOptions
-from recency.cli.signals import on_a_signal
-from recency.cli.supervisor import Supervisor, choose_engine
+from recency.cli.supervisor import Supervisor, choose_engine, on_a_signal
 from recency.outputs import check_outputs
 from recency.reports.figures import check_picture_name
 from recency.reports.run.history import PathHistory

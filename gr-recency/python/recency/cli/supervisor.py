@@ -3,15 +3,18 @@
 import atexit
 import logging
 import os
+import signal
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 
 from recency.errors import InputError, RecencyError
 from recency.sensing.sensor import Sensor
 
 log = logging.getLogger(__name__)
 
+_STOPPING = (signal.SIGINT, signal.SIGTERM)
 _TICK_S = 0.1
 _STOP_DEADLINE_S = 1.0
 
@@ -86,3 +89,25 @@ class Supervisor:
         sys.stdout.flush()
         sys.stderr.flush()
         os._exit(1 if self.error else 0)
+
+
+@contextmanager
+def on_a_signal(stop: Callable[[], None]) -> Iterator[None]:
+    """Within this, either signal calls `stop`. The earlier handlers come back afterwards."""
+    with ExitStack() as stack:
+        for number in _STOPPING:
+            stack.callback(signal.signal, number, signal.signal(number, lambda *_: stop()))
+        yield
+
+
+@contextmanager
+def until_a_signal() -> Iterator[None]:
+    """The first SIGINT or SIGTERM ends the block. `timeout` sends two, so more are ignored."""
+
+    def interrupt() -> None:
+        for number in _STOPPING:
+            signal.signal(number, signal.SIG_IGN)
+        raise KeyboardInterrupt
+
+    with on_a_signal(interrupt), suppress(KeyboardInterrupt):
+        yield

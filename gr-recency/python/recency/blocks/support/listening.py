@@ -9,7 +9,7 @@ import pmt
 
 from recency.api import Bands
 from recency.bands.lists import parse_bands
-from recency.blocks.support.detecting import DetectingBlock
+from recency.blocks.support.block import DetectingBlock
 from recency.blocks.support.feed import FedSource, Retuning
 from recency.blocks.support.messages import symbol
 from recency.blocks.support.tuning import SourceOptions, SourceTuner

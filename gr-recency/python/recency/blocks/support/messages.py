@@ -61,6 +61,12 @@ class Achieved:
     reward: float | None = None
 
 
+def check_band(band: int | None, band_count: int) -> None:
+    """Raise InputError if a message names a band that this block does not have."""
+    if band is not None and not 0 <= band < band_count:
+        raise InputError(f"There is no band {band}. Give every block the same bands.")
+
+
 def finite(value: float | None) -> float | None:
     """The value, or None in place of NaN and infinity."""
     return value if value is not None and math.isfinite(value) else None

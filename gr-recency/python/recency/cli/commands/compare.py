@@ -12,7 +12,7 @@ import click
 from recency.bands.band import Band
 from recency.cli import options, studies
 from recency.cli.messages import MessageHandler
-from recency.cli.signals import on_a_signal
+from recency.cli.supervisor import on_a_signal
 from recency.comparison.contest import entries
 from recency.comparison.results import VERSION, averages
 from recency.comparison.tasks import Outcome, Task, recordings, run_on_a_worker

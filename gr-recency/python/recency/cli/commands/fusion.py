@@ -12,7 +12,7 @@ from recency.cli import options
 from recency.cli.options import ENDPOINT, FUSION_PORT
 from recency.cli.run_options import RunOptions, run_options
 from recency.cli.session import run_session
-from recency.cli.signals import until_a_signal
+from recency.cli.supervisor import until_a_signal
 from recency.network.endpoints import Endpoint
 from recency.sensing.learner import Learner
 from recency.sensing.sensor import Sensor

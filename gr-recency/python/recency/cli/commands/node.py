@@ -15,7 +15,7 @@ from recency.bands.band import Band
 from recency.cli import options
 from recency.cli.options import ENDPOINT, FUSION_PORT, flags
 from recency.cli.run_options import RunOptions
-from recency.cli.signals import until_a_signal
+from recency.cli.supervisor import until_a_signal
 from recency.errors import InputError
 from recency.network.endpoints import Endpoint, Security
 from recency.radios.opening import RadioOptions, open_radio

@@ -1,14 +1,4 @@
-"""Compiles plain functions with Numba, which is imported only when `compiled` is first called.
-
-@kernel
-def square(x: float) -> float:
-    return x * x
-
-def energy(samples: Floats) -> float:
-    ...  # Loops that call `square`.
-
-compiled(energy, fastmath=True)(samples)
-"""
+"""Compiles plain functions with Numba, which is imported only when `compiled` is first called."""
 
 import contextlib
 import hashlib

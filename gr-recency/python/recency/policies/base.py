@@ -18,6 +18,7 @@ excluded or give no readings (a rule has only to honour `Band.open`), and saves 
 """
 
 import dataclasses
+import json
 import math
 from collections.abc import Mapping
 from typing import Any, ClassVar
@@ -164,7 +165,7 @@ class Policy:
             gate=self._gate,
             choice=self._choice,
             measured_hop_cost_slots=self._measured_hop_cost,
-            rng=snapshot.dump_rng(self._rng),
+            rng=json.dumps(self._rng.bit_generator.state, default=np.ndarray.tolist),
         )
         return dataclasses.asdict(saved)
 

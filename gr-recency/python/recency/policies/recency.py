@@ -17,19 +17,8 @@ from typing import Any
 import numpy as np
 
 from recency.errors import InputError
-from recency.policies.base import Policy
-from recency.policies.rule import (
-    NEVER,
-    NO_BAND,
-    Band,
-    Rule,
-    State,
-    count_reward,
-    end_slot,
-    highest,
-    kernel,
-    stalest,
-)
+from recency.policies import Band, Policy, Rule, State, count_reward, end_slot, highest, kernel
+from recency.policies.rule import NEVER, NO_BAND, stalest
 
 BOUNDED_BONUS = 2.0
 """C for any rewards in [0, 1]: eq. 10."""

@@ -87,13 +87,8 @@ def convert(stored: object, kind: type[_T]) -> _T:
         raise damaged(error) from None
 
 
-def dump_rng(rng: np.random.Generator) -> str:
-    """The generator's state as text."""
-    return json.dumps(rng.bit_generator.state, default=np.ndarray.tolist)
-
-
 def load_rng(rng: np.random.Generator, text: str) -> None:
-    """Put the generator back where `dump_rng` found it, or leave it alone and raise."""
+    """Put the generator back where it was saved, or leave it alone and raise."""
     before = rng.bit_generator.state
     try:
         rng.bit_generator.state = json.loads(text)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from recency.policies.base import Policy
+from recency.policies import Policy, Rule, count_reward, end_slot, highest, kernel
 from recency.policies.predictive.belief import are_sound, forecast, observe
 from recency.policies.predictive.doubt import capped, surprise
 from recency.policies.predictive.index import (
@@ -28,15 +28,7 @@ from recency.policies.predictive.reward import (
     learn_reward,
     revise_reward,
 )
-from recency.policies.rule import (
-    NO_BAND,
-    Rule,
-    count_reward,
-    end_slot,
-    highest,
-    kernel,
-    shift_total,
-)
+from recency.policies.rule import NO_BAND, shift_total
 
 
 @kernel

@@ -1,12 +1,10 @@
-"""How a band is named to people, in a sentence and on an axis."""
+"""How a band is named to people."""
 
 import math
 
 from recency.bands.band import Band, hertz
 from recency.reports.text import printable
 from recency.sensing.results import BandSummary
-
-_LONGEST_SHORT_LABEL = 24
 
 
 def band_label(number: int, band: Band | BandSummary) -> str:
@@ -21,11 +19,3 @@ def name_and_centre(band: Band | BandSummary) -> str:
     center_hz = math.nan if band.center_hz is None else band.center_hz
     parts = (band.name, hertz(center_hz) if math.isfinite(center_hz) else None)
     return printable(", ".join(filter(None, parts))) or "unnamed"
-
-
-def short_label(number: int, band: Band | BandSummary) -> str:
-    """Such as `3: ch 14`, or `3: 2420 MHz` for a band with no name."""
-    about = printable(band.name or ("" if band.center_hz is None else hertz(band.center_hz)))
-    if len(about) > _LONGEST_SHORT_LABEL:
-        about = about[: _LONGEST_SHORT_LABEL - 1] + "…"
-    return f"{number}: {about}" if about else str(number)

@@ -1,6 +1,7 @@
 """A slot log as one HTML page that needs no other file, no network and no script."""
 
 import base64
+import html
 from importlib.resources import files
 from pathlib import Path
 
@@ -12,8 +13,7 @@ from recency.reports.labels import band_label
 from recency.reports.log import plots, verdict
 from recency.reports.log.confidence import LEVEL, Estimate, Recommendation
 from recency.reports.log.digest import LogDigest
-from recency.reports.markup import Markup, tag
-from recency.reports.text import counted, duration
+from recency.reports.text import counted, duration, printable
 
 _MOST_TABLE_ROWS = 64
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -24,6 +24,30 @@ _METHOD = (
     "finds it idle more often than it is. The same holds for the chance of being the best. For "
     "plain occupancy, log a run of round-robin."
 )
+_VOID = {"img", "meta"}
+
+
+class Markup(str):
+    """HTML that is safe as it is."""
+
+    __slots__ = ()
+
+
+def tag(element: str, /, *children: str, **attributes: str) -> Markup:
+    """An element. An attribute's name drops a final underscore, and has dashes for the others.
+
+    >>> tag("p", "a < b", tag("b", "!"), class_="note")
+    '<p class="note">a &lt; b<b>!</b></p>'
+    """
+    named = {name.rstrip("_").replace("_", "-"): value for name, value in attributes.items()}
+    start = "".join([element, *(f' {name}="{_escaped(value)}"' for name, value in named.items())])
+    if element in _VOID:
+        return Markup(f"<{start}>")
+    return Markup(f"<{start}>{''.join(map(_escaped, children))}</{element}>")
+
+
+def _escaped(text: str) -> str:
+    return text if isinstance(text, Markup) else html.escape(printable(text))
 
 
 def report_page(digest: LogDigest, found: Recommendation) -> str:
@@ -80,12 +104,15 @@ def _origin(digest: LogDigest) -> list[str]:
 
 
 def _verdict(digest: LogDigest, found: Recommendation) -> Markup:
+    doubted = found.band is None or found.estimates[found.band].tally.unsure
     return tag(
         "section",
         tag("h2", verdict.headline(digest, found)),
         *(tag("p", reason) for reason in verdict.reasons(digest, found)),
         id="verdict",
-        class_="sure" if verdict.is_sure(found) else "doubtful",
+        class_="sure"
+        if not doubted and found.lately is None and found.chance >= LEVEL
+        else "doubtful",
     )
 
 

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 from recency.detection.bins import Floats
 from recency.occupancy.time_bins import ratio, regroup
 from recency.reports.figures import BUSY, IDLE, INK, UNSEEN, tidy
-from recency.reports.labels import short_label
+from recency.reports.labels import name_and_centre
 from recency.reports.log import digest as fields
 from recency.reports.log.digest import LogDigest
 from recency.reports.text import duration
@@ -43,7 +43,7 @@ def occupancy_figure(digest: LogDigest, bands: Sequence[int]) -> Figure:
     path = [rows.get(band, np.nan) for band in sums[:, :, fields.SENSED].argmax(axis=1).tolist()]
     axes.hlines(np.arange(len(bands)) - 0.5, 0, edges[-1], color="white", linewidth=1.5)
     axes.stairs(path, edges, baseline=None, color=INK, linewidth=1.3, zorder=3)
-    labels = [short_label(band, digest.bands[band]) for band in bands]
+    labels = [f"{band}: {name_and_centre(digest.bands[band]):.32}" for band in bands]
     axes.set_yticks(range(len(bands)), labels, parse_math=False)
     axes.set_ylim(len(bands) - 0.5, -0.5)
     axes.tick_params(axis="y", length=0)
@@ -71,7 +71,7 @@ def levels_figure(digest: LogDigest, bands: Sequence[int]) -> Figure:
             seen = ~np.isnan(levels_db)
             alone = {"marker": "_"} if seen.sum() == 1 else {}
             axes.plot(middles[seen], levels_db[seen], label=label, **(alone | style))
-        title = f"band {short_label(band, digest.bands[band])}"
+        title = f"band {band}: {name_and_centre(digest.bands[band]):.32}"
         axes.set_title(title, loc="left", size=10, parse_math=False)
         tidy(axes)
     for axes in panels[len(bands) :]:

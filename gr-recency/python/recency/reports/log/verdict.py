@@ -8,7 +8,6 @@ from recency.reports.log.digest import LogDigest
 from recency.reports.text import counted
 
 _NAMED_BANDS = 5
-_SURE = 0.95
 _LIKELY = 0.7
 
 
@@ -17,12 +16,6 @@ def headline(digest: LogDigest, found: Recommendation) -> str:
     if found.band is not None:
         return f"Recommended: {band_label(found.band, digest.bands[found.band])}"
     return "No band was found idle" if found.estimates else "No slot gave a reading"
-
-
-def is_sure(found: Recommendation) -> bool:
-    """Whether the band is very likely the best, and nothing speaks against it."""
-    doubted = found.band is None or found.estimates[found.band].tally.unsure
-    return not doubted and found.lately is None and found.chance >= _SURE
 
 
 def reasons(digest: LogDigest, found: Recommendation) -> list[str]:
@@ -49,7 +42,7 @@ def _sureness(found: Recommendation) -> str:
     if len(found.estimates) == 1:
         return "No other band in the log has a reading to compare it with."
     chance = found.chance
-    word = "Very likely" if chance >= _SURE else "Probably" if chance >= _LIKELY else "Not clearly"
+    word = "Very likely" if chance >= LEVEL else "Probably" if chance >= _LIKELY else "Not clearly"
     figure = "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"about {chance:.0%}"
     overlap = (
         f"Its interval still overlaps {_those_of(found.rivals)}."

@@ -1,7 +1,6 @@
 """Opens any recording: finds out what it is, and hands it to the reader of its format."""
 
 import io
-import logging
 import os
 import re
 from collections.abc import Sequence
@@ -22,15 +21,13 @@ from recency.recordings.iq.layout import Layout
 from recency.recordings.iq.names import name_facts
 from recency.recordings.iq.recording import Recording, resolve
 from recency.recordings.iq.streams import FileStream, PipeStream
-from recency.recordings.text_formats import open_text
+from recency.recordings.text_formats import note_unused, open_text
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source
 from recency.sensing.stream_source import StreamSource
 
 if TYPE_CHECKING:
     from recency.recordings.sigmf.reader import Sigmf
-
-log = logging.getLogger(__name__)
 
 _STANDARD_INPUT = Files(Path("/dev/stdin"))
 
@@ -64,8 +61,7 @@ def _find(paths: Sequence[str | Path]) -> list[Files]:
     if not paths:
         raise InputError("Name a recording, or - for standard input.")
     found = ([_STANDARD_INPUT] if str(path) == "-" else find_files(Path(path)) for path in paths)
-    unique = dict.fromkeys(files for each in found for files in each)
-    return list(unique)
+    return list(dict.fromkeys(files for each in found for files in each))
 
 
 def holds_text(files: Files, hints: Hints) -> bool:
@@ -125,10 +121,9 @@ def _source(
         if isinstance(each, Content):
             if len(found) > 1:
                 raise InputError(f"{each.name} is a log or a trace, which is replayed by itself.")
-            _ignore(each.name, "text", {"--format": hints.format, "--channel": hints.channel})
             return open_text(each.file, each.name, bands, settings, hints)
         if each is found[0]:
-            _ignore(each.name, "IQ", {"--ones": hints.ones, "--columns": hints.columns})
+            note_unused(each.name, "IQ", {"--ones": hints.ones, "--columns": hints.columns})
         if not isinstance(each, Layout) and len(found) == 1:
             from recency.recordings.sigmf.dwells import dwell_source, with_recorded_dwell
 
@@ -137,12 +132,6 @@ def _source(
                 return source
         recordings.append(resolve(each if isinstance(each, Layout) else each.layout(hints), hints))
     return _iq_source(recordings, bands, settings)
-
-
-def _ignore(name: str, kind: str, flags: dict[str, object]) -> None:
-    for flag, value in flags.items():
-        if value is not None:
-            log.warning(f"{name} is {kind}, so {flag} means nothing and is ignored.")
 
 
 def _iq_source(

@@ -31,20 +31,14 @@ def open_text(
     stream: BinaryIO, name: str, bands: Sequence[Band] | None, settings: Settings, hints: Hints
 ) -> Source:
     """Open a sweep log, a trace or a table of levels. The source closes `stream`."""
-    try:
-        text = TextStream(stream, name)
-        dialect, lines = _first_lines(text)
-        _note_unused(
-            name,
-            {"--rate": hints.rate_hz, "--center": hints.center_hz, "--dwell": settings.dwell_s},
-        )
-        if dialect is None:
-            return _open_table(text, lines, bands, settings, hints)
-        _note_unused(name, {"--ones": hints.ones, "--columns": hints.columns})
-        return open_sweep_log(text, dialect, bands, settings)
-    except BaseException:
-        stream.close()
-        raise
+    text = TextStream(stream, name)
+    dialect, lines = _first_lines(text)
+    for_iq = {"--rate": hints.rate_hz, "--center": hints.center_hz, "--dwell": settings.dwell_s}
+    note_unused(name, "text", for_iq | {"--format": hints.format, "--channel": hints.channel})
+    if dialect is None:
+        return _open_table(text, lines, bands, settings, hints)
+    note_unused(name, "a sweep log", {"--ones": hints.ones, "--columns": hints.columns})
+    return open_sweep_log(text, dialect, bands, settings)
 
 
 def _first_lines(text: TextStream) -> tuple[Dialect | None, list[Line]]:
@@ -89,13 +83,14 @@ def _open_table(
     )
     if ones:
         given = {"--threshold": settings.threshold_db, "--noise-floor": settings.noise_floor_db}
-        _note_unused(text.name, given)
+        note_unused(text.name, "a trace", given)
         return TraceSource(table, bands, settings, ones)
-    _note_unused(text.name, {"--ones": hints.ones})
+    note_unused(text.name, "a table of levels", {"--ones": hints.ones})
     return open_level_table(table, lines, bands, settings)
 
 
-def _note_unused(name: str, flags: Mapping[str, object]) -> None:
+def note_unused(name: str, kind: str, flags: Mapping[str, object]) -> None:
+    """Warn of each flag that was given for a kind of recording to which it does not apply."""
     for flag, value in flags.items():
         if value is not None:
-            log.warning(f"{flag} means nothing for {name}, and is ignored.")
+            log.warning(f"{name} is {kind}, so {flag} means nothing and is ignored.")

@@ -12,13 +12,7 @@ import numpy as np
 from recency import jit
 from recency.detection.bins import Floats, Ints
 from recency.recordings.sweeps import scanner
-from recency.recordings.text.cells import (
-    DELIMITERS,
-    ends_in_mid_level,
-    number,
-    numbers,
-    split,
-)
+from recency.recordings.text.cells import DELIMITERS, ends_in_mid_level, number, numbers, split
 from recency.recordings.text.stream import Lines, TextStream
 from recency.textfiles import decode, is_comment
 from recency.units import quote

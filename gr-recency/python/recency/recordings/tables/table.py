@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from recency.detection.bins import Floats, Mask
+from recency.detection.bins import Floats
 from recency.errors import InputError
 from recency.recordings.tables.columns import Columns
 from recency.recordings.tables.outline import WORDS, Line
@@ -47,10 +47,6 @@ class Table:
         """The readings in the first rows, however many other lines lie among them."""
         rows = [values for _, _, values in self._rows(Lines(b"", 1), iter(lines))]
         return np.array(rows[:_SAMPLE_ROWS]).reshape(-1, len(self._wanted))
-
-    def any_of(self, marks: Mask) -> Mask:
-        """For each band, whether any of its columns is marked."""
-        return self.sums(marks.astype(float)) > 0
 
     def sums(self, values: Floats) -> Floats:
         """For each band, the sum over its columns."""

@@ -34,8 +34,8 @@ class TraceSource(TextSource):
         self._busy_value = float(ones == "busy")
 
     def _reduce(self, rows: Power) -> Floats:
-        busy = self._table.any_of(rows == self._busy_value)
-        missing = self._table.any_of(~np.isfinite(rows))
+        busy = self._table.sums(1.0 * (rows == self._busy_value)) > 0
+        missing = self._table.sums(1.0 * ~np.isfinite(rows)) > 0
         return np.where(busy, 0.0, np.where(missing, np.nan, 1.0))
 
     def reading(self, band: int) -> Reading:

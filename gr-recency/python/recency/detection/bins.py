@@ -26,6 +26,7 @@ class Bins:
         overlap: The squared correlation of bins 1, 2, ... apart, which a window causes.
         from_iq: One tuning's FFT. A band's power is then summed over its width, while a sweep's
             stays a level per bin, as in its log.
+        hop: For a sweep, the number of the hop that each bin comes from.
     """
 
     center_hz: Floats
@@ -35,6 +36,7 @@ class Bins:
     flat: Mask
     overlap: tuple[float, ...] = ()
     from_iq: bool = False
+    hop: Ints | None = None
 
     def shape(self, counts: Ints) -> Floats:
         """The shape N of the gamma law that the mean of `counts` bins of noise follows.

@@ -1,6 +1,13 @@
-"""What the detector puts out."""
+"""What the detector puts out: verdicts, and the spectrum behind them."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from recency.detection.bins import Floats, Ints, Mask, Power
 
 
 @dataclass(frozen=True, slots=True)
@@ -9,7 +16,8 @@ class Reading:
 
     Attributes:
         idle: None when there was no reading, which is never the same as idle.
-        unsure: The floor behind the verdict may be a signal, or the reverse.
+        unsure: The verdict rests on a floor that is in doubt, or the signal may be a ghost.
+        peak_db: What `power_db` would be if the whole band stood as high as its highest bin.
     """
 
     idle: bool | None
@@ -17,6 +25,83 @@ class Reading:
     floor_db: float | None = None
     threshold_db: float | None = None
     unsure: bool = False
+    peak_db: float | None = None
 
 
 NO_READING = Reading(None)
+
+BUSY, POWER_DB, FLOOR_DB, THRESHOLD_DB, UNSURE, PEAK_DB = range(6)
+"""The rows of `Readings.table`."""
+FIELDS = 6
+
+
+class Readings(NamedTuple):
+    """The readings of several bands in one slot. Its arrays are never overwritten.
+
+    Attributes:
+        bands: Their numbers.
+        table: A row for each field and a column for each band, with NaN for None.
+    """
+
+    bands: Ints
+    table: Floats
+
+    @classmethod
+    def of(cls, bands: Ints, readings: Sequence[Reading]) -> "Readings":
+        """Gather single readings."""
+        rows = [
+            (r.idle, r.power_db, r.floor_db, r.threshold_db, r.unsure, r.peak_db) for r in readings
+        ]
+        table = np.array(rows, float).reshape(-1, FIELDS).T
+        table[BUSY] = 1 - table[BUSY]
+        return cls(bands, table)
+
+    def column(self, column: int) -> Reading:
+        """The reading of `bands[column]`."""
+        busy, power, floor, threshold, unsure, peak = (
+            None if math.isnan(value) else value for value in self.table[:, column].tolist()
+        )
+        idle = None if busy is None else not busy
+        return Reading(idle, power, floor, threshold, bool(unsure), peak)
+
+    @property
+    def busy(self) -> Floats:
+        """1 for busy, 0 for idle and NaN for no reading."""
+        return self.table[BUSY, :]
+
+    @property
+    def power_db(self) -> Floats:
+        """As in `Reading`, and so are the rest."""
+        return self.table[POWER_DB, :]
+
+    @property
+    def floor_db(self) -> Floats:
+        return self.table[FLOOR_DB, :]
+
+    @property
+    def threshold_db(self) -> Floats:
+        return self.table[THRESHOLD_DB, :]
+
+    @property
+    def unsure(self) -> Mask:
+        return self.table[UNSURE, :] > 0
+
+    @property
+    def peak_db(self) -> Floats:
+        return self.table[PEAK_DB, :]
+
+
+class Spectrum(NamedTuple):
+    """One slot's bins, in linear power: per hertz for IQ, and per bin for a log.
+
+    Attributes:
+        center_hz: Ascending, and the same array for every slot of a tuning.
+        power: NaN where there was no reading.
+        floor: NaN while there is none.
+        threshold: That of the band which holds the bin, and NaN between bands.
+    """
+
+    center_hz: Floats
+    power: Power
+    floor: Power
+    threshold: Power

@@ -2,11 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Any
 
+import numpy as np
+
 from recency.bands.band import Band
+from recency.detection.bins import Ints
 from recency.detection.dwell import Dwell
-from recency.detection.reading import Reading
+from recency.detection.reading import Reading, Readings, Spectrum
 from recency.sensing.settings import Settings
 
 
@@ -17,6 +21,7 @@ class Source(ABC):
         bands: The K bands.
         views: For each band, a number that it shares with the bands that are seen along with it.
         time_s: When the present slot began, since the start.
+        started: The clock time at which `time_s` was 0, where the input states it.
         slot_s: How long a slot lasts, where that is known.
         retunes: The changes of view so far.
         overflows: How often the radio has lost samples.
@@ -30,11 +35,13 @@ class Source(ABC):
         self.bands = tuple(bands)
         self.views = tuple(views)
         self.time_s = 0.0
+        self.started: datetime | None = None
         self.slot_s: float | None = None
         self.retunes = 0
         self.overflows = 0
         self.hop_s: float | None = None
         self._view: int | None = None
+        self._shown: Ints = np.empty(0, np.int64)
         self._members: dict[int, list[int]] = {}
         for band, view in enumerate(self.views):
             self._members.setdefault(view, []).append(band)
@@ -46,6 +53,20 @@ class Source(ABC):
     @abstractmethod
     def reading(self, band: int) -> Reading:
         """The present slot's verdict on a band in view."""
+
+    def readings(self) -> Readings:
+        """The verdicts on all that the present slot shows: every band, if it is `complete`."""
+        bands = list(range(len(self.bands)) if self.complete else self.in_view())
+        if bands != self._shown.tolist():
+            self._shown = np.array(bands, np.int64)
+        return Readings.of(self._shown, [self.reading(band) for band in bands])
+
+    def spectrum(self) -> Spectrum | None:
+        """The present slot's spectrum, where its bins have frequencies."""
+        return None
+
+    def expect(self, bands: Sequence[int]) -> None:  # noqa: B027
+        """Learn which bands come next, when no verdict can change that."""
 
     def in_view(self) -> Sequence[int]:
         """The bands that the present slot shows, the chosen one among them."""

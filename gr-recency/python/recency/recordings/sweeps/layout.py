@@ -55,6 +55,7 @@ class SweepLayout:
             usable=np.ones(len(order), bool),
             flat=self._flat(columns, counts)[kept][order],
             overlap=() if self.tool == RTL_POWER else _HANN_OVERLAP,
+            hop=self.picks // self.width,
         )
 
     def default_bands(self) -> tuple[Band, ...]:

@@ -9,7 +9,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from recency.bands.band import Band, hertz
 from recency.detection.bins import Ints, Power
-from recency.detection.detector import Detector
 from recency.recordings.sweeps.hops import find_hops
 from recency.recordings.sweeps.layout import SweepLayout
 from recency.recordings.sweeps.rows import HEAD_CELLS, Dialect, Rows, read_rows, read_rows_ahead
@@ -40,9 +39,8 @@ def open_sweep_log(
     if not bands:
         bands = layout.default_bands()
         announce(bands)
-    detector = Detector(layout.bins, dict(enumerate(bands)), settings)
     batches = _Assembler(text, layout).batches(read_rows_ahead(text, dialect))
-    return LevelSource(text, batches, bands, settings, detector)
+    return LevelSource(text, batches, layout.bins, bands, settings)
 
 
 @dataclass

@@ -23,7 +23,7 @@ def open_level_table(
     """Judge the table's rows, with a threshold that suits the scatter of its first `lines`."""
     detector = ColumnDetector(bands, _looks(_power(table, table.sample(lines))), settings)
     batches = (SlotRows(batch.times_s, _power(table, batch.rows)) for batch in table.batches())
-    return LevelSource(table.text, batches, bands, settings, detector)
+    return LevelSource(table.text, batches, detector, bands, settings)
 
 
 def _power(table: Table, levels_db: Floats) -> Floats:

@@ -1,6 +1,5 @@
 """Sources whose slots are the rows of a text recording."""
 
-import logging
 import math
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
@@ -10,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from recency.bands.band import Band
-from recency.detection.bins import Floats, Power
+from recency.detection.bins import Bins, Floats, Power
 from recency.detection.detector import Detector
 from recency.detection.level_detector import ColumnDetector
 from recency.detection.reading import Reading
@@ -18,8 +17,6 @@ from recency.recordings.text.cells import MAX_LEVEL_DB
 from recency.recordings.text.stream import TextStream
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source, neighbour_views
-
-log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -74,7 +71,7 @@ class TextSource(Source):
         if self._row + 1 >= len(self._times_s):
             batch = next(self._batches, None)
             if batch is None:
-                self._note_end()
+                self._times_s = ()
                 return False
             self._times_s, self._rows, self._row = batch.times_s, self._reduce(batch.rows), -1
         self._row += 1
@@ -83,14 +80,6 @@ class TextSource(Source):
         self._slots += 1
         self._look_at(self.views[band])
         return True
-
-    def _note_end(self) -> None:
-        if self._slots < len(self.bands) and self._times_s:
-            log.warning(
-                f"{self._text.name} ends after slot {self._slots}, and a slot senses one band, so "
-                f"not all {len(self.bands)} were sensed. Give fewer bands or a longer recording."
-            )
-        self._times_s = ()
 
     @abstractmethod
     def _reduce(self, rows: Power) -> Floats:
@@ -122,12 +111,14 @@ class LevelSource(TextSource):
         self,
         text: TextStream,
         batches: Iterator[SlotRows],
+        bins: Bins | ColumnDetector,
         bands: Sequence[Band],
         settings: Settings,
-        detector: Detector | ColumnDetector,
     ) -> None:
         super().__init__(text, batches, bands, settings)
-        self._detector = detector
+        self._detector = (
+            Detector(bins, dict(enumerate(bands)), settings) if isinstance(bins, Bins) else bins
+        )
 
     def _reduce(self, rows: Power) -> Floats:
         return self._detector.levels(rows)

@@ -97,12 +97,21 @@ def test_overlapping_bands_earn_one_warning(caplog):
         ("US915", 64, {0: 902.3, 63: 914.9}),
         ("pmr446", 16, {1: 446.00625, 16: 446.19375}),
         ("lpd433", 69, {1: 433.075, 69: 434.775}),
+        ("Wi-Fi 5 GHz", 25, {36: 5180, 64: 5320, 100: 5500, 144: 5720, 149: 5745, 165: 5825}),
+        ("uhf-tv-8", 28, {21: 474, 48: 690}),
+        ("uhf-tv-6", 23, {14: 473, 36: 605}),
+        ("meshtastic-eu", 1, {1: 869.525}),
+        ("meshtastic-eu433", 4, {4: 433.875}),
+        ("meshtastic-us", 104, {20: 906.875, 104: 927.875}),
+        ("raceband", 8, {1: 5658, 4: 5769, 8: 5917}),
     ],
 )
 def test_presets_follow_their_channel_plans(name, count, channels_mhz):
-    centers_mhz = {band.name: band.center_hz / 1e6 for band in parse_bands(name)}
+    centers_mhz = {
+        int(b.name.split()[-1].lstrip("R")): b.center_hz / 1e6 for b in parse_bands(name)
+    }
     assert len(centers_mhz) == count
-    assert {number: centers_mhz[f"ch {number}"] for number in channels_mhz} == channels_mhz
+    assert {number: centers_mhz[number] for number in channels_mhz} == channels_mhz
 
 
 def test_presets_raise_no_warning_and_mix_with_bands(caplog):

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from recency.bands.band import Band
-from recency.bands.lists import parse_bands
+from recency.bands.lists import Bands, parse_bands
 from recency.radios.simulated import SimulatedRadio
 from recency.recordings.hints import Hints
 from recency.recordings.opening import open_recording
@@ -14,9 +14,6 @@ from recency.sensing.receiver_source import ReceiverSource
 from recency.sensing.sensor import Sensor
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source
-
-Bands = str | Path | Sequence[Band | tuple[float, float]]
-"""As --bands takes them, or a list of Band or of (center_hz, width_hz)."""
 
 
 def replay(

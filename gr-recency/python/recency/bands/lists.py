@@ -23,8 +23,11 @@ _STARTS_AS_NUMBER = re.compile(r"[-+\u2212]?\s*\.?\d")
 _SNR = re.compile(r"(.*)[/:@]([^/:@]*db)", re.IGNORECASE)
 _PRESET_BANDS = frozenset(band for bands in PRESETS.values() for band in bands)
 
+Bands = str | Path | Sequence[Band | tuple[float, float]]
+"""As --bands takes them, or a list of Band or of (center_hz, width_hz)."""
 
-def parse_bands(spec: str | Path | Sequence[Band | tuple[float, float]]) -> tuple[Band, ...]:
+
+def parse_bands(spec: Bands) -> tuple[Band, ...]:
     """Read a list of bands: as typed after --bands, from a file, or as (centre, width) in hertz.
 
     Bands that overlap earn a warning, and a repeated one is refused.
@@ -32,6 +35,13 @@ def parse_bands(spec: str | Path | Sequence[Band | tuple[float, float]]) -> tupl
     >>> [str(band) for band in parse_bands("433.92M/200k, 868M:869M:500k")]
     ['433.92 MHz / 200 kHz', '868.25 MHz / 500 kHz', '868.75 MHz / 500 kHz']
     """
+    bands = read_bands(spec)
+    _check_overlaps(bands)
+    return tuple(bands)
+
+
+def read_bands(spec: Bands) -> list[Band]:
+    """The same, whether or not they overlap."""
     if isinstance(spec, Path):
         bands = read_band_file(spec)
     elif isinstance(spec, str):
@@ -41,8 +51,7 @@ def parse_bands(spec: str | Path | Sequence[Band | tuple[float, float]]) -> tupl
         bands = [_from_value(item) for item in spec]
     if not bands:
         raise InputError(f"The list of bands is empty. {_FORMS}")
-    _check_overlaps(bands)
-    return tuple(bands)
+    return bands
 
 
 def _from_value(item: Band | tuple[float, float]) -> Band:

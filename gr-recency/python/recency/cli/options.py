@@ -9,7 +9,9 @@ from typing import Any
 
 import click
 
+from recency.bands.band import Band
 from recency.bands.lists import parse_bands
+from recency.bands.skip import parse_skip
 from recency.errors import InputError
 from recency.network.endpoints import Endpoint, parse_endpoint
 from recency.options import Option, Options
@@ -40,6 +42,7 @@ class Parsed(click.ParamType):
 HERTZ = Parsed("frequency", parse_hertz)
 SECONDS = Parsed("time", parse_seconds)
 BANDS = Parsed("bands", parse_bands)
+_SKIP = Parsed("bands", parse_skip)
 FILE = click.Path(path_type=Path, readable=False)
 ENDPOINT = Parsed("endpoint", parse_endpoint)
 FUSION_PORT = "5560"
@@ -66,7 +69,7 @@ def flags(kind: type[Options], *wanted: str, without: tuple[str, ...] = ()) -> l
 def _flag(option: Option) -> Decorator:
     flag, _, metavar = option.flag.partition(" ")
     units = {"hz": HERTZ, "s": SECONDS}.get(option.name.rpartition("_")[2])
-    kind = units or {Path: FILE, Endpoint: ENDPOINT}.get(option.kind, option.kind)
+    kind = units or {Path: FILE, Endpoint: ENDPOINT, Band: _SKIP}.get(option.kind, option.kind)
     if option.choices:
         kind = click.Choice(option.choices, case_sensitive=False)
     value: dict[str, Any] = {"is_flag": True} if kind is bool else {"type": kind}

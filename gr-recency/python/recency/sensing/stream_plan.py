@@ -3,7 +3,8 @@
 import logging
 from collections.abc import Sequence
 
-from recency.bands.band import Band, hertz, split_span
+from recency.bands.band import Band, hertz
+from recency.bands.plan import plan_bands
 from recency.detection.dwell import USABLE_SHARE, Tuning
 from recency.errors import InputError
 from recency.sensing.settings import Settings
@@ -22,9 +23,7 @@ def default_bands(streams: Sequence[SampleStream], settings: Settings) -> tuple[
     center_hz, rate_hz = streams[0].center_hz or 0.0, streams[0].rate_hz
     reach_hz = USABLE_SHARE * rate_hz / 2
     least_hz = _LEAST_BINS * rate_hz / settings.dwell_samples(rate_hz)
-    bands = split_span(center_hz - reach_hz, center_hz + reach_hz, least_hz)
-    announce(bands)
-    return bands
+    return plan_bands([(center_hz - reach_hz, center_hz + reach_hz)], least_hz)
 
 
 def announce(bands: Sequence[Band]) -> None:

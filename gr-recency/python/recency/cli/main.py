@@ -8,6 +8,7 @@ import sys
 import click
 
 from recency import __version__
+from recency.cli.help import with_grouped_help
 from recency.cli.messages import MessageHandler
 from recency.errors import InputError, RecencyError
 
@@ -38,8 +39,8 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        command: click.Command = importlib.import_module(f"recency.cli.commands.{cmd_name}").command
-        return command
+        module = importlib.import_module(f"recency.cli.commands.{cmd_name}")
+        return with_grouped_help(cmd_name, module.command)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

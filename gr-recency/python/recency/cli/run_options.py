@@ -26,7 +26,7 @@ class RunOptions(Options):
     log: Path | None = option(None, "--log FILE", "Write each slot as a line of JSON.", "Output")
     as_json: bool = option(False, "--json", "Print the result as one JSON object.", "Output")
     plot: Path | None = option(None, "--plot FILE", "Save a picture: .png, .svg or .pdf.", "Output")
-    state: Path | None = option(None, "--state FILE", "Keep what is learnt, and resume.", "Output")
+    state: Path | None = option(None, "--state FILE", "Keep what is learnt, and resume.", "Run")
     realtime: bool = option(
         False, "--realtime", "Play at the true speed, not as fast as possible.", "Run")
     publish: Endpoint | None = option(

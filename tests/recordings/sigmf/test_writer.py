@@ -4,6 +4,7 @@ import sys
 import tracemalloc
 import warnings
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ import sigmf
 
 from recency.bands.band import Band
 from recency.detection.dwell import Dwell, Tuning
-from recency.errors import InputError, RunError
+from recency.errors import RunError
 from recency.recordings.hints import Hints
 from recency.recordings.opening import open_recording
 from recency.recordings.sigmf import metadata as sigmf_metadata
@@ -136,14 +137,44 @@ def test_names_of_the_files():
         assert Recorder.files(Path(name)) == [Path("a/x.sigmf-meta"), Path("a/x.sigmf-data")]
 
 
-def test_a_run_with_no_dwell_or_no_folder(name):
-    radio = Radio()
+def contents(name):
+    return [path.read_bytes() for path in Recorder.files(name)]
+
+
+def test_nothing_is_touched_before_the_first_dwell(name):
+    record(name)
+    before, radio = contents(name), Radio()
     Recorder(radio, name).close()
     assert radio.closed
-    with pytest.raises(InputError, match="holds no dwells"):
-        replay(name)
+    assert contents(name) == before
     with pytest.raises(RunError, match="Cannot write"):
-        Recorder(Radio(), name / "absent" / "x")
+        Recorder(Radio(), name / "absent" / "x").dwell(0, 250)
+
+
+def test_a_resumed_run_adds_to_the_recording(name):
+    slots, _ = record(name)
+    samples = contents(name)[1]
+    run(ReceiverSource(Recorder(Radio(), name, resume=True), SETTINGS), SETTINGS)
+    assert contents(name)[1] == samples * 2
+    validated(name)
+    both, _ = replay(name, replace(SETTINGS, slots=None))
+    assert len(both) == 2 * len(slots)
+    assert both[: len(slots)] == slots
+    assert all(a.time_s < b.time_s for a, b in pairwise(both))
+
+
+@pytest.mark.parametrize("fault", ["another dwell", "cut samples", "cut metadata"])
+def test_a_recording_that_cannot_be_added_to_is_kept(name, fault, caplog):
+    record(name)
+    settings = replace(SETTINGS, dwell_s=0.002) if fault == "another dwell" else SETTINGS
+    if fault != "another dwell":
+        path = Recorder.files(name)[fault == "cut samples"]
+        path.write_bytes(path.read_bytes()[:-800])
+    before = contents(name)
+    slots, _ = run(ReceiverSource(Recorder(Radio(), name, resume=True), settings), settings)
+    assert contents(name) == before
+    assert replay(Path(f"{name}-2"), settings)[0] == slots
+    assert f"goes to {name}-2" in caplog.text
 
 
 @pytest.mark.parametrize("which", [0, 1])

@@ -3,8 +3,11 @@
 import logging
 import math
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from datetime import datetime, timedelta
+
+import msgspec
 
 from recency.bands.band import Band
 from recency.detection.dwell import Dwell, Tuning
@@ -60,13 +63,40 @@ def dwell_source(
     dwell_ms = 1e3 * info.dwell_samples / rate_hz
     log.info(f"{sigmf.name}: the dwells of a run over {len(merged)} bands, {dwell_ms:.4g} ms each.")
     receiver = _Replay(sigmf, merged, info.dwell_samples)
-    return ReceiverSource(receiver, settings)
+    source = ReceiverSource(receiver, settings)
+    source.started = _origin(next((each for each in sigmf.captures if not each.survey), Capture()))
+    return source
+
+
+def _origin(capture: Capture) -> datetime | None:
+    """When the run that took a dwell began."""
+    moment, time_s = capture.moment(), capture.time_s or 0.0
+    sound = moment and moment.tzinfo and 1985 < moment.year < 2128 and abs(time_s) < 1e9
+    return moment - timedelta(seconds=time_s) if moment and sound else None
 
 
 def _merge(given: Band, recorded: Band) -> Band:
     """A floor from a radio's profile, above all, cannot be typed again with the bands."""
     stated = {field: value for field, value in vars(given).items() if value is not None}
     return replace(recorded, **stated)
+
+
+def _as_one_run(captures: Iterable[Capture]) -> Iterator[Capture]:
+    """Join resumed runs to the first: leave out their opening surveys, and let time run on."""
+    first: Capture | None = None
+    resumed, shift_s, time_s = False, 0.0, 0.0
+    for capture in captures:
+        if capture.survey or capture.time_s is None:
+            resumed = first is not None
+            if not (resumed and capture.survey):
+                yield capture
+            continue
+        first = first or capture
+        if resumed:
+            earlier, later = _origin(first), _origin(capture)
+            shift_s = max(time_s, (later - earlier).total_seconds() if earlier and later else 0.0)
+        resumed, time_s = False, capture.time_s + shift_s
+        yield msgspec.structs.replace(capture, time_s=time_s)
 
 
 def _check_plan(sigmf: Sigmf, count: int) -> None:
@@ -107,7 +137,7 @@ class _Replay(Receiver):
 
     def _read(self) -> Iterator[tuple[Capture, Dwell]]:
         sigmf = self._sigmf
-        for capture in sigmf.captures:
+        for capture in _as_one_run(sigmf.captures):
             view, count, time_s = capture.view, capture.sample_count, capture.time_s
             start = capture.sample_start
             if (

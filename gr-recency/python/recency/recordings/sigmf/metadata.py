@@ -4,6 +4,7 @@ The `sigmf` library is not used for reading: it maps the data file, hashes all o
 the small departures from the schema that real recorders make.
 """
 
+import datetime as dt
 import json
 import logging
 import re
@@ -18,6 +19,7 @@ import numpy as np
 from recency.bands.band import Band
 from recency.detection.dwell import Tuning
 from recency.errors import InputError
+from recency.recordings import dates
 
 log = logging.getLogger(__name__)
 
@@ -74,6 +76,7 @@ class Capture(msgspec.Struct, rename=_key, omit_defaults=True, gc=False):
     frequency: float | None = None
     sample_rate: float | None = None
     datetime: str | float | None = None
+    global_index: int | None = None
     header_bytes: int = 0
     view: int | None = None
     sample_count: int | None = None
@@ -81,6 +84,12 @@ class Capture(msgspec.Struct, rename=_key, omit_defaults=True, gc=False):
     hop_s: float | None = None
     survey: bool = False
     overflows: int = 0
+
+    def moment(self) -> dt.datetime | None:
+        """When it began. SigMF's times are in UTC, and some recorders write them as Unix time."""
+        if isinstance(self.datetime, str):
+            return dates.from_iso(self.datetime)
+        return dates.from_unix(self.datetime or 0)
 
 
 class Metadata(msgspec.Struct):
@@ -101,7 +110,7 @@ class _Declarations(msgspec.Struct):
 
 
 @dataclass(frozen=True)
-class _CaptureLines:
+class CaptureLines:
     """The captures of one of our own recordings, which may be of any length."""
 
     path: Path
@@ -131,7 +140,7 @@ def load(path: Path) -> tuple[Global, Iterable[Capture]]:
         if line.startswith(FIRST_LINE_START) and line.endswith(FIRST_LINE_END):
             info, _ = loads(str(path), line + LAST_LINE)
             if info.views:
-                return info, _CaptureLines(path)
+                return info, CaptureLines(path)
         return loads(str(path), first + file.read(MAX_METADATA_BYTES + 1 - len(first)))
 
 

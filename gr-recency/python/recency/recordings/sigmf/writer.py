@@ -1,6 +1,8 @@
 """Records a receiver's dwells as SigMF, a capture segment to a dwell."""
 
 import io
+import logging
+from collections import deque
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from datetime import datetime, timedelta, timezone
@@ -11,22 +13,26 @@ import numpy as np
 
 from recency import __version__
 from recency.detection.dwell import Dwell
-from recency.errors import RunError
+from recency.errors import InputError, RunError
 from recency.outputs import cannot_write
 from recency.recordings.sigmf import metadata
 from recency.recordings.sigmf.files import DATA, META
 from recency.sensing.receiver import Receiver
 
+log = logging.getLogger(__name__)
+
+_SAMPLE_BYTES = 8
+
 
 class _GrowingFile:
     """A file that always ends in `tail`, and is put back as it was after a failed write."""
 
-    def __init__(self, path: Path, tail: bytes, stack: ExitStack) -> None:
+    def __init__(self, path: Path, tail: bytes, stack: ExitStack, resume: bool) -> None:
         self.path = path
-        self.length = 0
         self._tail = tail
         try:
-            self._file = stack.enter_context(io.FileIO(path, "w"))
+            self._file = stack.enter_context(io.FileIO(path, "r+" if resume else "w"))
+            self.length = path.stat().st_size - len(tail) if resume else 0
         except OSError as error:
             raise cannot_write(path, error) from error
 
@@ -55,21 +61,22 @@ class Recorder(Receiver):
     """Passes on another receiver's dwells, and writes each one first.
 
     Samples are written before their capture and nothing is held back, so the files are a valid
-    recording at every moment: killing the process loses at most the dwell in hand. It closes the
-    receiver when it is closed, but not if it cannot create its files.
+    recording at every moment: killing the process loses at most the dwell in hand. No file is
+    touched before the first dwell, so a run that is refused leaves an earlier recording whole.
+
+    Args:
+        resume: Add to an earlier recording of this name. If that has other bands or settings, it
+            is kept, and this one is numbered: NAME-2, NAME-3 and so on.
     """
 
-    def __init__(self, receiver: Receiver, name: Path) -> None:
+    def __init__(self, receiver: Receiver, name: Path, resume: bool = False) -> None:
         super().__init__(receiver.bands, receiver.tunings)
         self._receiver = receiver
+        self._name = name
+        self._resume = resume
         self._origin: datetime | None = None
         self._surveying = False
-        meta_path, data_path = self.files(name)
-        with ExitStack() as stack:
-            self._meta = _GrowingFile(meta_path, metadata.LAST_LINE, stack)
-            self._data = _GrowingFile(data_path, b"", stack)
-            self._write_global(None)
-            self._files = stack.pop_all()
+        self._files = ExitStack()
 
     @staticmethod
     def files(name: Path) -> list[Path]:
@@ -92,7 +99,8 @@ class Recorder(Receiver):
             self._write(dwell, count, survey=True)
             yield dwell
 
-    def _write_global(self, count: int | None) -> None:
+    def _open(self, count: int) -> bool:
+        """Start the files, and return whether they hold earlier dwells."""
         info = metadata.Global(
             datatype="cf32_le",
             version="1.2.0",
@@ -103,20 +111,30 @@ class Recorder(Receiver):
             bands=self.bands,
             views=self.tunings,
         )
-        self._meta.length = 0  # The line only ever grows, so it covers the one before.
-        self._meta.append(metadata.FIRST_LINE_START + _encode(info) + metadata.FIRST_LINE_END)
+        paths, number, adding = self.files(self._name), 1, False
+        stem = paths[0].with_suffix("")
+        while self._resume and any(map(Path.exists, paths)):
+            if adding := _can_add_to(paths[0], paths[1], info):
+                break
+            number += 1
+            paths = self.files(Path(f"{stem}-{number}"))
+        if number > 1:
+            log.warning(f"{stem} is a recording of another kind. This run goes to {stem}-{number}.")
+        self._meta = _GrowingFile(paths[0], metadata.LAST_LINE, self._files, adding)
+        self._data = _GrowingFile(paths[1], b"", self._files, adding)
+        self._data.cut(self._data.length - self._data.length % _SAMPLE_BYTES)
+        if not adding:
+            self._meta.append(metadata.FIRST_LINE_START + _encode(info) + metadata.FIRST_LINE_END)
+        return adding
 
     def _write(self, dwell: Dwell, count: int, survey: bool) -> None:
-        separator = b",\n"
-        if self._origin is None:
-            self._write_global(count)
-            separator = b"\n"
+        separator = b",\n" if self._origin or self._open(count) else b"\n"
         if self._origin is None or survey != self._surveying:  # Time starts again after the survey.
             self._origin = datetime.now(timezone.utc) - timedelta(seconds=dwell.time_s)
             self._surveying = survey
         start = self._data.length
         capture = metadata.Capture(
-            sample_start=start // 8,
+            sample_start=start // _SAMPLE_BYTES,
             frequency=dwell.center_hz,
             datetime=f"{self._origin + timedelta(seconds=dwell.time_s):%Y-%m-%dT%H:%M:%S.%fZ}",
             view=dwell.view,
@@ -142,6 +160,24 @@ class Recorder(Receiver):
     def close(self) -> None:
         with self._files:
             self._receiver.close()
+
+
+def _can_add_to(meta: Path, data: Path, info: metadata.Global) -> bool:
+    """Whether a recording is as we left it, and has the same dwell, bands and tunings."""
+    try:
+        with meta.open("rb") as file:
+            file.seek(-1 - len(metadata.LAST_LINE), io.SEEK_END)
+            ends_well = file.read() == b"}" + metadata.LAST_LINE
+        earlier, captures = metadata.load(meta)
+        if not (ends_well and isinstance(captures, metadata.CaptureLines)):
+            return False
+        (last,) = deque(captures, maxlen=1)
+        samples = (last.sample_start or 0) + (last.sample_count or 0)
+        whole = data.stat().st_size >= samples * _SAMPLE_BYTES
+    except (OSError, InputError):
+        return False
+    earlier.recorder = info.recorder
+    return whole and earlier == info
 
 
 def _encode(value: msgspec.Struct) -> bytes:

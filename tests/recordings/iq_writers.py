@@ -4,6 +4,7 @@ import io
 import json
 import struct
 import tarfile
+import zlib
 
 import numpy as np
 
@@ -110,7 +111,7 @@ def wav(datatype="ci16_le", *, data=None, before=b"", after=b"", size=None, chan
     return chunk(b"RIFF", b"WAVE" + body + chunk(b"data", data, size) + after)
 
 
-def gnuradio_header(size, rate_hz=RATE_HZ, center_hz=CENTER_HZ, is_complex=True):
+def gnuradio_header(size, rate_hz=RATE_HZ, center_hz=CENTER_HZ, is_complex=True, time_s=0.0):
     """For `size` bytes of cf32."""
 
     def dictionary(**entries):
@@ -124,11 +125,17 @@ def gnuradio_header(size, rate_hz=RATE_HZ, center_hz=CENTER_HZ, is_complex=True)
         cplx=b"\x00" if is_complex else b"\x01",
         type=struct.pack(">Bi", 3, 5),
         size=struct.pack(">Bi", 3, 8),
-        rx_time=struct.pack(">BIBQBd", 12, 2, 11, 0, 4, 0.0),
+        rx_time=struct.pack(">BIBQBd", 12, 2, 11, int(time_s), 4, time_s % 1),
         rx_rate=struct.pack(">Bd", 4, rate_hz),
         version=struct.pack(">Bi", 3, 0),
     )
     return fixed + extra
+
+
+def sdriq(bits=24, start=0, samples=SIGNAL):
+    head = struct.pack("<IQQII", RATE_HZ, CENTER_HZ, start, bits, 0)
+    parts = np.round(samples.view(float) * 2 ** (bits - 1)).astype("<i2" if bits == 16 else "<i4")
+    return head + struct.pack("<I", zlib.crc32(head)) + parts.tobytes()
 
 
 def verdicts(*paths, bands=BANDS, dwell_s=None, **hints):

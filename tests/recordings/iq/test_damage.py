@@ -19,7 +19,16 @@ from recency.recordings.opening import input_files, open_recording
 from recency.recordings.sigmf.writer import Recorder
 from recency.sensing.sensor import Sensor
 from recency.sensing.settings import Settings
-from tests.recordings.iq_writers import SIGNAL, auxi, encode, gnuradio_header, metadata, tar, wav
+from tests.recordings.iq_writers import (
+    SIGNAL,
+    auxi,
+    encode,
+    gnuradio_header,
+    metadata,
+    sdriq,
+    tar,
+    wav,
+)
 from tests.recordings.sigmf.test_writer import Radio
 
 EXAMPLES = int(os.environ.get("RECENCY_FUZZ_EXAMPLES", "30"))
@@ -33,8 +42,8 @@ seeded = settings(
 
 SHORTS, FLOATS = encode("ci16_le", SIGNAL[:2000]), encode("cf32_le", SIGNAL[:1000])
 HOPS = [
-    {"sample_start": 0, "frequency": 433e6, "header_bytes": 0},
-    {"sample_start": 1000, "frequency": 868e6},
+    {"sample_start": 0, "frequency": 433e6, "header_bytes": 0, "datetime": "2025-03-01T12:00:00Z"},
+    {"sample_start": 1000, "frequency": 868e6, "global_index": 1500},
 ]
 META = metadata(captures=HOPS, num_channels=1, offset=0, trailing_bytes=0, dataset="x.sigmf-data")
 PAIR = {"x.sigmf-meta": META, "x.sigmf-data": SHORTS}
@@ -60,6 +69,7 @@ SAMPLES = {
     "zip": {"x.sigmf.zip": zipped(PAIR)},
     "inline": {"x.dat": (gnuradio_header(len(FLOATS)) + FLOATS) * 2},
     "detached": {"x.dat.hdr": gnuradio_header(len(FLOATS)) * 2, "x.dat": FLOATS * 2},
+    "sdrangel": {"x.sdriq": sdriq(samples=SIGNAL[:1000])},
     "portapack": {"x.TXT": b"sample_rate=250000\ncenter_frequency=433920000\n", "x.C16": SHORTS},
 }
 EDITS = st.lists(

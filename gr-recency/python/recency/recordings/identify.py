@@ -31,6 +31,7 @@ SIGNATURES: dict[str, Callable[[bytes], object]] = {
     WAV: re.compile(rb"(?s)(RIFF|RF64|BW64)....WAVE").match,
     GNURADIO: re.compile(rb"(?s)[\x07\x09]\x07\x02.{0,243}\x02\x00\x07rx_rate").match,
     ARCHIVE: re.compile(rb"(?s)PK\x03\x04|.{257}ustar").match,
+    "iq.sdrangel": lambda head: zlib.crc32(head[:28]).to_bytes(4, "little") == head[28:32],
 }
 """Each binary format: the module whose `read` opens it, and a test of a file's first bytes."""
 
@@ -137,7 +138,7 @@ def _raw(name: str, head: bytes) -> str:
     for magic, what in _NOT_READ.items():
         if head.startswith(magic):
             raise InputError(f"{name} is {what}.")
-    if name.lower().endswith((".wav", ".sigmf")) or _compression(head):
+    if name.lower().endswith((".wav", ".sigmf", ".sdriq")) or _compression(head):
         raise InputError(f"{name} does not start as its suffix says that it should. Is it damaged?")
     return RAW
 

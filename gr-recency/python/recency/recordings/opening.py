@@ -16,7 +16,7 @@ from recency.recordings.files import Files, find_files
 from recency.recordings.hints import Hints
 from recency.recordings.identify import RAW, TEXT, Content, identify
 from recency.recordings.iq import gnuradio_meta, portapack
-from recency.recordings.iq.hopping import find_tunings, hopping_source
+from recency.recordings.iq.hopping import find_tunings, fit_dwell, hopping_source, stream_with_gaps
 from recency.recordings.iq.layout import Layout
 from recency.recordings.iq.names import name_facts
 from recency.recordings.iq.recording import Recording, resolve
@@ -24,6 +24,7 @@ from recency.recordings.iq.streams import FileStream, PipeStream
 from recency.recordings.text_formats import note_unused, open_text
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source
+from recency.sensing.stream import SampleStream
 from recency.sensing.stream_source import StreamSource
 
 if TYPE_CHECKING:
@@ -137,15 +138,22 @@ def _source(
 def _iq_source(
     recordings: Sequence[Recording], bands: Sequence[Band] | None, settings: Settings
 ) -> Source:
+    streams: list[SampleStream] = []
     for recording in recordings:
-        if len(tunings := find_tunings(recording)) > 1:
+        tunings = find_tunings(recording)
+        if len(tunings) > 1:
             if len(recordings) > 1:
                 raise InputError(
                     f"{recording.name} changes frequency, so it is replayed by itself."
                 )
             return hopping_source(recording, tunings, bands, settings)
-    streams = [
-        FileStream(each, each.segments, each.name) if each.seekable else PipeStream(each)
-        for each in recordings
-    ]
-    return StreamSource(streams, bands, settings)
+        if len(tunings[0].visits) > 1:
+            settings = settings if len(recordings) > 1 else fit_dwell(recording, tunings, settings)
+            streams.append(stream_with_gaps(recording, tunings[0], settings))
+        elif recording.seekable:
+            streams.append(FileStream(recording, recording.segments, recording.name))
+        else:
+            streams.append(PipeStream(recording))
+    source = StreamSource(streams, bands, settings)
+    source.started = recordings[0].started
+    return source

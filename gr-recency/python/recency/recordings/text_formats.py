@@ -73,8 +73,8 @@ def _open_table(
     hints: Hints,
 ) -> Source:
     columns = find_columns(text.name, lines)
-    bands, members = plan_table(columns.names, hints.columns, bands)
-    table = Table(text, columns, members)
+    plan = plan_table(columns.names, hints.columns, bands)
+    table, bands = Table(text, columns, plan), plan.bands
     ones = meaning_of_ones(text.name, columns, lines, hints.ones) if columns.binary else None
     log.info(
         f"{text.name} is {'an occupancy trace' if ones else 'a table of levels in dB'} with "

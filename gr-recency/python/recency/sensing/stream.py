@@ -1,8 +1,15 @@
 """What the loop needs of a continuous IQ recording."""
 
 from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from recency.detection.dwell import Samples
+
+RawSamples = tuple[NDArray[Any], float, float]
+"""(parts, scale, zero): I and Q in turn, perhaps read-only, each worth (part - zero) * scale."""
 
 
 class SampleStream(ABC):
@@ -32,6 +39,14 @@ class SampleStream(ABC):
         read in order, by one thread, and a lone one may give fewer whole dwells if it has no more
         ready.
         """
+
+    def read_raw(self, start: int, count: int) -> RawSamples:
+        """As `read`, but as they are stored where that spares a pass over the samples."""
+        return self.read(start, count).view(np.float32), 1.0, 0.0
+
+    def time_s(self, sample: int) -> float:
+        """When a sample was taken, since the first."""
+        return sample / self.rate_hz
 
     def close(self) -> None:  # noqa: B027
         """Release the file. It may be called twice."""

@@ -86,7 +86,7 @@ class StreamSource(Source):
         self._slot += 1
         self._observe()
         self._look_at(self.views[band])
-        self.time_s = self._slot * self._slot_s
+        self.time_s = self._streams[0].time_s(self._slot * self._counts[0])
         return True
 
     def _observe(self) -> None:

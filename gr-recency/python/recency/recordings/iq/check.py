@@ -27,14 +27,15 @@ def likely_format(blocks: Sequence[bytes]) -> SampleFormat | None:
     return next((f for f in map(parse_format, _CANDIDATES) if _plausible(f, blocks)), None)
 
 
-def check_format(name: str, stated: SampleFormat, blocks: Sequence[bytes]) -> None:
-    """Warn if the samples contradict their format."""
+def check_format(name: str, stated: SampleFormat, blocks: Sequence[bytes], trusted: bool) -> None:
+    """Warn if the samples contradict their format. A `trusted` one is the recorder's own word."""
+    stated = replace(stated, headroom_bits=0)
     decoded = _decode(stated, blocks)
     if not decoded:
         return
     if all(map(_is_mono, decoded)):
         log.warning(f"{name} has no Q of its own, as in audio, so its spectrum is a mirror.")
-    elif rival := _rival(stated, blocks):
+    elif rival := _rival(stated, blocks, trusted):
         log.warning(
             f"The samples of {name} look like {rival}, not {stated}, so the verdicts may mean "
             f"nothing. Try --format {rival}."
@@ -49,12 +50,12 @@ def _is_mono(samples: Samples) -> bool:
         return no_q and len(np.unique(samples.real)) > 3
 
 
-def _rival(stated: SampleFormat, blocks: Sequence[bytes]) -> SampleFormat | None:
+def _rival(stated: SampleFormat, blocks: Sequence[bytes], trusted: bool) -> SampleFormat | None:
     """A format that fits the bytes better."""
     likely = likely_format(blocks)
     if likely is not None:
         # Two narrow samples also make a plausible wide one, but seldom the reverse.
-        better = likely.bits < stated.bits or not _plausible(stated, blocks)
+        better = (likely.bits < stated.bits and not trusted) or not _plausible(stated, blocks)
         return likely if better else None
     if stated.kind != "f" and stated.bits != 24 and _inside_out(stated, blocks):
         return replace(stated, kind="u" if stated.kind == "i" else "i")
@@ -87,7 +88,10 @@ def _like_radio(format_: SampleFormat, samples: Samples) -> bool:
     loudest = max(float(np.abs(part).mean()) for part in parts)
     # Samples widened from 8 bits repeat each byte, which read as 8 bits makes Q follow I.
     twins = np.abs(samples.real - samples.imag).mean() < high / 2
-    return loudest < _LOUDEST_MEAN and 0 < high <= _MOST_IMBALANCE * low and not twins
+    # Pieces of wider samples take turns to be large and small, which no signal does for long.
+    weak, strong = sorted(float(np.abs(samples[start::2]).mean()) for start in (0, 1))
+    even = 0 < high <= _MOST_IMBALANCE * low and strong <= _MOST_IMBALANCE * weak
+    return loudest < _LOUDEST_MEAN and even and not twins
 
 
 def _in_float_range(samples: Samples) -> float:

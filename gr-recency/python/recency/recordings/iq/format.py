@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -31,16 +32,43 @@ class SampleFormat:
 
     Attributes:
         kind: NumPy's letter: "i" signed, "u" unsigned, "f" floating.
+        headroom_bits: The top bits that full scale leaves unused, as 24 bits do of 32.
+        inverted: The spectrum is mirrored, which negating Q undoes.
     """
 
     kind: str
     bits: int
     big_endian: bool = False
+    headroom_bits: int = 0
+    inverted: bool = False
 
     @property
     def size(self) -> int:
         """The bytes in one sample."""
         return self.bits // 4
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        """That of I or Q. 24 bits are padded to 32."""
+        width = 4 if self.bits == 24 else self.bits // 8
+        return np.dtype(f"{'>' if self.big_endian else '<'}{self.kind}{width}")
+
+    @property
+    def zero(self) -> float:
+        """The stored value that stands for no signal."""
+        return 2.0 ** (self.bits - 1) - 0.5 if self.kind == "u" else 0.0
+
+    @property
+    def scale(self) -> float:
+        """What brings full scale to 1."""
+        return (
+            1.0 if self.kind == "f" else 2.0 ** (1 - 8 * self.dtype.itemsize + self.headroom_bits)
+        )
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the detector takes the stored values as they are."""
+        return self.dtype in (np.int8, np.uint8, np.int16, np.float32) and not self.inverted
 
     def __str__(self) -> str:
         return f"c{self.kind.replace('i', 's')}{self.bits}{'_be' * self.big_endian}"
@@ -51,17 +79,17 @@ class SampleFormat:
         octets = np.frombuffer(data, np.uint8, count * self.size * channels)
         if channels > 1:
             octets = octets.reshape(count, channels, self.size)[:, channel].flatten()
-        bits = self.bits
-        if bits == 24:
+        if self.bits == 24:
             padding = (0, 1) if self.big_endian else (1, 0)
-            octets, bits = np.pad(octets.reshape(-1, 3), ((0, 0), padding)).ravel(), 32
-        stored = octets.view(f"{'>' if self.big_endian else '<'}{self.kind}{bits // 8}")
+            octets = np.pad(octets.reshape(-1, 3), ((0, 0), padding)).ravel()
         with np.errstate(all="ignore"):  # What is not finite ends as a missing reading.
-            parts = stored.astype(np.float32)
-        if self.kind == "u":
-            parts -= 2 ** (bits - 1) - 0.5
-        if self.kind != "f":
-            parts *= 2.0 ** (1 - bits)
+            parts = octets.view(self.dtype).astype(np.float32)
+        if self.zero:
+            parts -= self.zero
+        if self.scale != 1:
+            parts *= self.scale
+        if self.inverted:
+            parts[1::2] *= -1
         return parts.view(np.complex64)
 
 

@@ -4,6 +4,7 @@ A header is two serialised PMT dictionaries. They are parsed here, so that GNU R
 """
 
 import io
+import math
 import struct
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -11,6 +12,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from recency.errors import InputError
+from recency.recordings.dates import from_unix
 from recency.recordings.identify import GNURADIO, SIGNATURES, Content
 from recency.recordings.iq.format import SampleFormat, find_format
 from recency.recordings.iq.layout import MAX_SEGMENTS, TO_THE_END, Facts, Layout, Segment
@@ -20,6 +22,7 @@ MAX_HEADER_BYTES = 2**20
 MAX_NESTING = 64
 
 _FIXED_BYTES = 149
+_TIME_ROUNDING_S = 1e-5  # Well above the 0.2 us to which a float holds Unix time.
 _TRUE, _FALSE, _SYMBOL, _NULL, _PAIR, _VECTOR, _DICT, _UNIFORM, _TUPLE = 0, 1, 2, 6, 7, 8, 9, 10, 12
 _NUMBERS = {3: ">i", 4: ">d", 5: ">dd", 11: ">Q", 13: ">q"}
 _UNIFORM_BYTES = (1, 1, 2, 2, 4, 4, 8, 8, 4, 8, 8, 16)
@@ -42,19 +45,26 @@ def header_file(data: Path) -> Path | None:
 
 
 def meta_layout(name: str, file: BinaryIO, detached: BinaryIO | None = None) -> Layout:
-    """Walk the headers. `rx_freq` tags give each segment's centre."""
-    segments, shapes = [], set()
+    """Walk the headers. `rx_freq` tags give each segment's centre, and `rx_time` shows gaps."""
+    segments: list[Segment] = []
+    shapes: set[tuple[float, ...]] = set()
+    first_s, due_s, lost_s = 0.0, math.inf, 0.0
     try:
         for header, offset in _headers(name, detached or file, inline=detached is None):
             center_hz = header.get("rx_freq")
             center_hz = float(center_hz) if isinstance(center_hz, int | float) else None
-            segments.append(Segment(offset, header["bytes"], center_hz))
+            time_s = float(sum(header["rx_time"]))
+            first_s = first_s if shapes else time_s
+            lost_s += time_s - due_s if _TIME_ROUNDING_S < time_s - due_s < 1e9 else 0.0
+            segments.append(Segment(offset, header["bytes"], center_hz, lost_s))
             if header["bytes"]:
                 keys = "type", "cplx", "size", "rx_rate"
                 shapes.add(tuple(float(header[key]) for key in keys))
+                if header["rx_rate"] > 1 and header["cplx"]:
+                    due_s = time_s + header["bytes"] / header["size"] / header["rx_rate"]
     except InputError:
         raise
-    except (struct.error, LookupError, TypeError, ValueError) as error:
+    except (struct.error, ZeroDivisionError, LookupError, TypeError, ValueError) as error:
         raise InputError(f"GNU Radio header {len(segments) + 1} of {name} is damaged.") from error
     if not shapes:
         raise InputError(f"{name} holds no samples.")
@@ -63,7 +73,12 @@ def meta_layout(name: str, file: BinaryIO, detached: BinaryIO | None = None) -> 
     type_, is_complex, item_size, rate_hz = shapes.pop()
     format_ = _format(name, type_, item_size)
     # The sink's rate is 1 unless it was told otherwise.
-    facts = Facts("its GNU Radio header", format_, rate_hz if rate_hz != 1 else None)
+    facts = Facts(
+        "its GNU Radio header",
+        format_,
+        rate_hz if rate_hz != 1 else None,
+        started=from_unix(first_s),
+    )
     not_iq = None if is_complex else "holds real-valued samples, by its header"
     return Layout(name, file, [facts, name_facts(name)], segments, not_iq=not_iq)
 

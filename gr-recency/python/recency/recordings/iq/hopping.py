@@ -1,7 +1,8 @@
-"""Recordings that change frequency by themselves.
+"""Recordings that have gaps, or change frequency by themselves.
 
-Played in their own order, they would seldom show the band that the policy asks for, and with
-round-robin might never do so. So, as with a sweep log, slot n is the n-th dwell at every frequency.
+Played in their own order, those that hop would seldom show the band that the policy asks for, and
+with round-robin might never do so. So, as with a sweep log, slot n is the n-th dwell at every
+frequency.
 """
 
 import logging
@@ -44,7 +45,8 @@ def find_tunings(recording: Recording) -> list[Stays]:
         tuning_of[center_hz] = len(tunings) - 1
     if len(tunings) > MAX_TUNINGS:
         raise InputError(f"{recording.name} is over the limit of {MAX_TUNINGS:,} frequencies.")
-    for number, visit in groupby(recording.segments, lambda s: tuning_of[s.center_hz or 0.0]):
+    visits = groupby(recording.segments, lambda s: (tuning_of[s.center_hz or 0.0], s.lost_s))
+    for (number, _), visit in visits:
         tunings[number].visits.append(list(visit))
     return tunings
 
@@ -53,7 +55,7 @@ def hopping_source(
     recording: Recording, tunings: list[Stays], bands: Sequence[Band] | None, settings: Settings
 ) -> StreamSource:
     """Make a stream of each frequency that a band needs."""
-    settings = _fit_dwell(recording, tunings, settings)
+    settings = fit_dwell(recording, tunings, settings)
     count = settings.dwell_samples(recording.rate_hz)
     streams = [stream for each in tunings if (stream := _stream(recording, each, count))]
     if not streams:
@@ -84,17 +86,40 @@ def hopping_source(
     return StreamSource(used, bands, settings)
 
 
+def stream_with_gaps(recording: Recording, stays: Stays, settings: Settings) -> FileStream:
+    """One frequency, with gaps in time. No dwell spans one: what is left over before it is lost."""
+    dwell_bytes = settings.dwell_samples(recording.rate_hz) * recording.frame_size
+    kept, dropped_s = [], 0.0
+    for visit in stays.visits:
+        left = _size(visit) // dwell_bytes * dwell_bytes
+        for segment in visit:
+            if size := min(segment.size, left):
+                kept.append(segment._replace(size=size, lost_s=segment.lost_s + dropped_s))
+            left -= size
+        dropped_s += _size(visit) % dwell_bytes / recording.frame_size / recording.rate_hz
+    if not kept:
+        raise InputError(f"{recording.name} has no whole dwell between gaps. Shorten --dwell.")
+    gaps = len(stays.visits) - 1
+    log.warning(
+        f"{recording.name} has {gaps:,} gap{'s' * (gaps > 1)} of {visit[0].lost_s:.6g} s in all, "
+        "of which nothing is known. time_s includes that time, and no dwell spans a gap."
+    )
+    return FileStream(recording, kept, recording.name)
+
+
 def _size(visit: Sequence[Segment]) -> int:
     return sum(segment.size for segment in visit)
 
 
-def _fit_dwell(recording: Recording, tunings: list[Stays], settings: Settings) -> Settings:
+def fit_dwell(recording: Recording, tunings: list[Stays], settings: Settings) -> Settings:
     """Shorten the default dwell until nine visits in ten hold one."""
     sizes = sorted(_size(visit) for tuning in tunings for visit in tuning.visits)
     count = max(sizes[len(sizes) // 10] // recording.frame_size, MIN_DWELL_SAMPLES)
     if settings.dwell_s is not None or count >= settings.dwell_samples(recording.rate_hz):
         return settings
-    log.info(f"Using a dwell of {1e3 * count / recording.rate_hz:.4g} ms, to fit between the hops.")
+    log.info(
+        f"Using a dwell of {1e3 * count / recording.rate_hz:.4g} ms, to fit between the breaks."
+    )
     return replace(settings, dwell_s=count / recording.rate_hz)
 
 
@@ -103,7 +128,7 @@ def _stream(recording: Recording, tuning: Stays, count: int) -> FileStream | Non
     kept = []
     for visit in tuning.visits:
         spare = _size(visit) % (count * recording.frame_size)
-        for offset, size, _ in visit:
+        for offset, size, *_ in visit:
             if size > spare:
                 kept.append(Segment(offset + spare, size - spare, tuning.center_hz))
             spare = max(0, spare - size)

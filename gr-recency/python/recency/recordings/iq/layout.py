@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from typing import BinaryIO, NamedTuple
 
 from recency.recordings.iq.format import SampleFormat
@@ -16,20 +17,29 @@ class Facts:
 
     Attributes:
         origin: That source, as it reads after "from": "its name", "the WAV header".
+        started: When the first sample was taken.
+        caveat: A warning to give if this centre is the one that is used.
     """
 
     origin: str
     format: SampleFormat | None = None
     rate_hz: float | None = None
     center_hz: float | None = None
+    started: datetime | None = None
+    caveat: str | None = None
 
 
 class Segment(NamedTuple):
-    """A stretch of a file, in bytes, that holds nothing but samples at one tuning."""
+    """A stretch of a file, in bytes, that holds nothing but samples at one tuning.
+
+    Attributes:
+        lost_s: The length of all gaps in the recording before it.
+    """
 
     offset: int
     size: int
     center_hz: float | None = None
+    lost_s: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,10 @@
 
 import re
 from collections import defaultdict
+from datetime import datetime
 from pathlib import PurePath
 
+from recency.recordings.dates import from_fields
 from recency.recordings.iq.format import SampleFormat, find_format
 from recency.recordings.iq.layout import Facts
 
@@ -31,6 +33,8 @@ _QUANTITY = re.compile(
     (?P<unit>hz|sps|)(?![a-z\d])""",
     re.VERBOSE,
 )
+_STAMP = re.compile(r"(?<!\d)(\d{4})(\d\d)(\d\d)[_t](\d\d)(\d\d)(\d\d)(?!\d)(z?)", re.ASCII)
+_SDRPP_STAMP = re.compile(r"hz_(\d\d)-(\d\d)-(\d\d)_(\d\d)-(\d\d)-(\d{4})", re.ASCII)
 # What stands before a number that may be the decimals of 433_92MHz or 2_4Msps.
 _WHOLE_PART = {
     "center": re.compile(r"(?<![a-z\d.])(?!19\d\d|20\d\d)[1-9]\d{2,3}_$"),
@@ -49,9 +53,20 @@ def name_facts(name: str) -> Facts:
     for pattern in _POSITIONAL:
         if match := pattern.search(name):
             format_ = _format(name) or SampleFormat("f", 32)
-            return Facts(_ORIGIN, format_, float(match["rate"]), float(match["center"]))
+            return Facts(
+                _ORIGIN, format_, float(match["rate"]), float(match["center"]), _started(name)
+            )
     dotted = _URH.sub(lambda m: f"-{m[1]}.{m[2] or 0}{m[3]}-{m[4]}.{m[5] or 0}{m[6]}", name)
-    return Facts(_ORIGIN, _format(name), *_rate_and_center(_quantities(dotted)))
+    return Facts(_ORIGIN, _format(name), *_rate_and_center(_quantities(dotted)), _started(name))
+
+
+def _started(name: str) -> datetime | None:
+    """gqrx writes UTC without saying so, and hackrf_transfer puts a Z after local time."""
+    if match := _STAMP.search(name):
+        utc = name.startswith("gqrx") or (bool(match[7]) and not name.startswith("hackrf"))
+        return from_fields(*match.groups()[:6], utc=utc)
+    match = _SDRPP_STAMP.search(name)
+    return from_fields(*match.group(6, 5, 4, 1, 2, 3)) if match else None
 
 
 def _format(name: str) -> SampleFormat | None:

@@ -4,6 +4,7 @@ import logging
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any, BinaryIO
 
 from recency.bands.band import hertz
@@ -40,6 +41,7 @@ class Recording:
     channels: int
     channel: int
     seekable: bool
+    started: datetime | None
 
     @property
     def frame_size(self) -> int:
@@ -73,17 +75,27 @@ def resolve(layout: Layout, hints: Hints) -> Recording:
     segments, center_origin = _centered(layout, segments, hints, rate_hz)
     segments = _whole_samples(layout.name, segments, format_.size * layout.channels, head is None)
     recording = Recording(
-        layout.name, layout.file, format_, rate_hz, segments, layout.channels, channel, head is None
+        layout.name,
+        layout.file,
+        format_,
+        rate_hz,
+        segments,
+        layout.channels,
+        channel,
+        head is None,
+        _first(layout.facts, "started")[0],
     )
     _announce(recording, (format_origin, rate_origin, center_origin))
-    for facts in layout.facts if hints.rate_hz is None else ():
-        if facts.rate_hz and abs(facts.rate_hz / rate_hz - 1) > 0.01:
+    for facts in layout.facts:
+        if facts.caveat and center_origin.startswith(facts.origin):
+            log.warning(facts.caveat)
+        if hints.rate_hz is None and facts.rate_hz and abs(facts.rate_hz / rate_hz - 1) > 0.01:
             log.warning(
                 f"By {facts.origin}, the rate of {layout.name} is {_rate(facts.rate_hz)} instead. "
                 "If so, give --rate."
             )
     if layout.channels == 1:
-        check_format(layout.name, format_, blocks)
+        check_format(layout.name, format_, blocks, format_origin not in ("flags", "its name"))
     return recording
 
 
@@ -105,7 +117,7 @@ def _within_file(layout: Layout) -> list[Segment]:
 
 def _blocks(layout: Layout, segments: Sequence[Segment], head: bytes | None) -> list[bytes]:
     """Some bytes from all over the longest segment, each from the start of a sample."""
-    offset, size, _ = max(segments, key=lambda segment: segment.size)
+    offset, size, *_ = max(segments, key=lambda segment: segment.size)
     size = size if head is None else min(size, len(head) - offset)
     step = max(1, size // _BLOCK_BYTES // _BLOCKS) * _BLOCK_BYTES
     spans = [(offset + at, min(_BLOCK_BYTES, size - at)) for at in range(0, size, step)[:_BLOCKS]]

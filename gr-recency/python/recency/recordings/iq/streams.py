@@ -5,11 +5,13 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import accumulate
 
+import numpy as np
+
 from recency.detection.dwell import Samples
 from recency.errors import InputError, RunError
 from recency.recordings.iq.layout import Segment
 from recency.recordings.iq.recording import Recording
-from recency.sensing.stream import SampleStream
+from recency.sensing.stream import RawSamples, SampleStream
 
 
 class FileStream(SampleStream):
@@ -23,6 +25,15 @@ class FileStream(SampleStream):
         super().__init__(name, recording.rate_hz, segments[0].center_hz, count)
 
     def read(self, start: int, count: int) -> Samples:
+        return self._recording.decode(self._frames(start, count))
+
+    def read_raw(self, start: int, count: int) -> RawSamples:
+        format_ = self._recording.format
+        if self._recording.channels > 1 or not format_.is_plain:
+            return super().read_raw(start, count)
+        return np.frombuffer(self._frames(start, count), format_.dtype), format_.scale, format_.zero
+
+    def _frames(self, start: int, count: int) -> bytes:
         size = self._recording.frame_size
         at, end = start * size, min((start + count) * size, self._starts[-1])
         pieces = []
@@ -32,7 +43,13 @@ class FileStream(SampleStream):
             offset = self._segments[number].offset + at - self._starts[number]
             pieces.append(self._read_bytes(offset, length))
             at += length
-        return self._recording.decode(b"".join(pieces))
+        return b"".join(pieces)
+
+    def time_s(self, sample: int) -> float:
+        segment = self._segments[
+            bisect_right(self._starts, sample * self._recording.frame_size) - 1
+        ]
+        return sample / self.rate_hz + segment.lost_s
 
     def _read_bytes(self, offset: int, length: int) -> bytes:
         try:
@@ -62,7 +79,7 @@ class PipeStream(SampleStream):
         super().__init__(recording.name, recording.rate_hz, self._segment.center_hz, None)
 
     def read(self, start: int, count: int) -> Samples:
-        offset, size, _ = self._segment
+        offset, size, *_ = self._segment
         frame_size = self._recording.frame_size
         first = offset + start * frame_size
         end = min(first + count * frame_size, offset + size)

@@ -10,7 +10,9 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import BinaryIO
 
+from recency.bands.band import hertz
 from recency.errors import InputError
+from recency.recordings.dates import from_fields
 from recency.recordings.identify import Content
 from recency.recordings.iq.format import SampleFormat, find_format
 from recency.recordings.iq.layout import MAX_SEGMENTS, TO_THE_END, Facts, Layout, Segment
@@ -20,6 +22,7 @@ log = logging.getLogger(__name__)
 
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
 _WRAP = 2**32
+_MOST_WRAPS = 5  # Reaches 24 GHz, the highest band with cheap converters.
 _LONGEST_CHUNK = 2**16
 _CHUNK_ID = re.compile(rb"[A-Za-z_][\w ]{3}")
 
@@ -56,7 +59,7 @@ def wav_layout(name: str, file: BinaryIO, file_size: int | None) -> Layout:
     bits = max(bits, 8 * frame_size // channels)  # 12 or 24 bits may sit in a wider word.
     facts = [
         Facts("the WAV header", _format(name, tag, bits), rate_hz or None),
-        Facts("its auxi chunk", center_hz=_auxi_center_hz(chunks.get(b"auxi", b""), name)),
+        _auxi_facts(chunks.get(b"auxi", b""), name),
         name_facts(name),
     ]
     not_iq = "is demodulated audio, by its name" if is_audio else None
@@ -123,12 +126,32 @@ def _format(name: str, tag: int, bits: int) -> SampleFormat:
     )
 
 
-def _auxi_center_hz(auxi: bytes, name: str) -> float | None:
+def _auxi_facts(auxi: bytes, name: str) -> Facts:
     """SpectraVue's record, which HDSDR, SDRuno and SDRangel keep, or SDR Console's XML."""
-    text = auxi.replace(b"\0", b"")
+    origin, text = "its auxi chunk", auxi.replace(b"\0", b"")
     if re.match(rb"\W{0,3}<[?A-Za-z]{3}", text):
         match = re.search(rb'RadioCenterFreq="(\d{1,13})"', text)
-        return float(match[1]) if match else None
-    center_hz = int.from_bytes(auxi[32:36], "little") if len(auxi) >= 36 else 0
-    too_high = (name_facts(name).center_hz or 0) >= _WRAP  # The field has only 32 bits.
-    return center_hz if center_hz and not too_high else None
+        return Facts(origin, center_hz=float(match[1]) if match else None)
+    if len(auxi) < 36:
+        return Facts(origin)
+    year, month, _, day, *time, center_hz = struct.unpack_from("<7H18xI", auxi)
+    named = name_facts(name)
+    # The chunk names no time zone, and a file's name often does.
+    facts = Facts(origin, started=named.started or from_fields(year, month, day, *time))
+    if not center_hz or (named.center_hz or 0) >= _WRAP:
+        return facts
+    caveat = None if named.center_hz == center_hz else _wrap_caveat(name, center_hz)
+    return replace(facts, center_hz=center_hz, caveat=caveat)
+
+
+def _wrap_caveat(name: str, center_hz: int) -> str | None:
+    """People tune to round numbers, and one that has wrapped at 2^32 Hz is round no more."""
+    for true_hz in range(center_hz, center_hz + (_MOST_WRAPS + 1) * _WRAP, _WRAP):
+        if true_hz % 100 == 0:
+            if true_hz == center_hz:
+                return None
+            return (
+                f"The centre of {name} reads {hertz(center_hz)}, but its auxi chunk wraps above "
+                f"4.29 GHz, so it may be {hertz(true_hz)}. If so, give --center."
+            )
+    return None

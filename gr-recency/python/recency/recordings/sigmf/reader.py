@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import accumulate, islice, pairwise
 from pathlib import Path
 from typing import BinaryIO
 
@@ -13,7 +13,7 @@ from recency.errors import InputError
 from recency.recordings.hints import Hints
 from recency.recordings.identify import SIGNATURES, WAV
 from recency.recordings.iq.format import SampleFormat, find_format, parse_format
-from recency.recordings.iq.layout import MAX_SEGMENTS, Facts, Layout, Segment
+from recency.recordings.iq.layout import MAX_SEGMENTS, TO_THE_END, Facts, Layout, Segment
 from recency.recordings.iq.names import name_facts
 from recency.recordings.iq.wav import wav_layout
 from recency.recordings.sigmf.files import META, beside
@@ -22,6 +22,9 @@ from recency.recordings.sigmf.metadata import MAX_METADATA_BYTES, Capture, Globa
 log = logging.getLogger(__name__)
 
 MAX_RECORDINGS = 256
+
+_STAMP_JITTER_S = 0.02  # A host stamps a buffer when it arrives, some milliseconds late.
+_CLOCK_ERROR = 1e-4  # The crystal of a cheap dongle is off by up to 100 ppm.
 
 
 @dataclass(frozen=True)
@@ -40,17 +43,24 @@ class Sigmf:
         captures = list(islice(self.captures, MAX_SEGMENTS + 1)) or [Capture()]
         if len(captures) > MAX_SEGMENTS:
             raise InputError(f"{self.name} is over the limit of {MAX_SEGMENTS:,} captures.")
-        facts = Facts("SigMF metadata", None, self._rate_hz(captures), self.info.frequency)
+        rate_hz = self._rate_hz(captures)
+        facts = Facts("SigMF metadata", None, rate_hz, self.info.frequency, captures[0].moment())
         if self._is_whole_wav(captures):
             wav = wav_layout(self.name, self.file, self.size)
             center_hz = captures[0].frequency or self.info.frequency
-            return replace(wav, facts=[Facts(facts.origin, center_hz=center_hz), *wav.facts])
+            return replace(
+                wav, facts=[replace(facts, rate_hz=None, center_hz=center_hz), *wav.facts]
+            )
         format_ = parse_format(hints.format) if hints.format else self._format()
         self._warn_of_extensions()
         channels = self.info.num_channels
         if (self.info.datatype or "").startswith("r"):  # --format says that they pair off.
             channels = max(1, channels // 2)
         segments = list(self._segments(captures, format_.size * max(1, channels)))
+        if (rate_hz := hints.rate_hz or rate_hz) and rate_hz > 0:
+            gaps_s = (_gap_s(*pair, rate_hz) for pair in pairwise(captures))
+            lost_s = accumulate(gaps_s, initial=0.0)
+            segments = [each._replace(lost_s=s) for each, s in zip(segments, lost_s, strict=False)]
         facts = replace(facts, format=format_)
         return Layout(self.name, self.file, [facts, name_facts(self.name)], segments, channels)
 
@@ -106,6 +116,24 @@ class Sigmf:
                 end - at if following is None else min(end - at, (following - start) * frame_size)
             )
             yield Segment(self.offset + at, size, capture.frequency)
+
+
+def _gap_s(before: Capture, after: Capture, rate_hz: float) -> float:
+    """The time lost between two captures: exactly by `core:global_index`, else by their stamps."""
+    start, end = before.sample_start or 0, after.sample_start or 0
+    if end > TO_THE_END:
+        return 0.0
+    if after.global_index is not None:
+        first = start if before.global_index is None else before.global_index
+        lost = after.global_index - first - (end - start)
+        return lost / rate_hz if 0 < lost < TO_THE_END else 0.0
+    earlier, later = before.moment(), after.moment()
+    if not (earlier and later) or bool(earlier.tzinfo) != bool(later.tzinfo):
+        return 0.0
+    played_s = (end - start) / rate_hz
+    gap_s = (later - earlier).total_seconds() - played_s
+    rounding_s = _STAMP_JITTER_S if earlier.microsecond or later.microsecond else 1.0
+    return gap_s if gap_s >= rounding_s + _CLOCK_ERROR * played_s else 0.0
 
 
 class _Stream(msgspec.Struct):

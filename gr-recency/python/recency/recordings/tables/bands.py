@@ -1,8 +1,9 @@
 """The bands of a table: from its headings, --columns and --bands."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from recency.bands.band import Band, hertz
 from recency.errors import InputError
@@ -14,21 +15,38 @@ _BARE = re.compile(r"\d{1,12}(?:[.,]\d{1,9})?(?:e\+?\d\d?)?")
 _LOWEST_BARE_MHZ, _HIGHEST_BARE_MHZ, _LOWEST_BARE_HZ = 300, 10_000, 1e6
 
 
+@dataclass(frozen=True)
+class TablePlan:
+    """How a table's columns make bands.
+
+    Attributes:
+        columns: Those of the bands' columns that are read, in the file's order.
+        centers_hz: The frequency of each of these, if all have one.
+        members: For each band, its places among them.
+    """
+
+    bands: tuple[Band, ...]
+    columns: list[int]
+    centers_hz: list[float] | None
+    members: list[list[int]]
+
+
 def plan_table(
     names: Sequence[str], columns: str | None, bands: Sequence[Band] | None
-) -> tuple[tuple[Band, ...], list[list[int]]]:
-    """Return the bands, and for each the columns that it is read from.
+) -> TablePlan:
+    """Where headings give frequencies, each of `bands` takes the columns that lie in it.
 
-    Where headings give frequencies, each of `bands` takes the columns that lie in it. Otherwise
-    bands and columns pair off in order.
+    Otherwise bands and columns pair off in order.
     """
-    chosen = range(len(names)) if columns is None else _parse_columns(columns, names)
-    centers_hz = {column: _heading_hz(names[column]) for column in chosen}
-    placed = {column: hz for column, hz in centers_hz.items() if hz is not None}
+    chosen = range(len(names)) if columns is None else parse_columns(columns, names)
+    read = sorted(chosen)
+    headings_hz = {column: _heading_hz(names[column]) for column in read}
+    known_hz = [hz for hz in headings_hz.values() if hz is not None]
+    centers_hz = known_hz if len(known_hz) == len(read) else None
     if not bands:
-        bands = [Band(centers_hz[n], name=names[n] or f"column {n}") for n in chosen]
-    elif len(placed) == len(chosen) and all(band.width_hz for band in bands):
-        return tuple(bands), [_inside(band, placed) for band in bands]
+        bands = [Band(headings_hz[n], name=names[n] or f"column {n}") for n in chosen]
+    elif centers_hz and all(band.width_hz for band in bands):
+        return TablePlan(tuple(bands), read, centers_hz, [_inside(b, centers_hz) for b in bands])
     if len(bands) != len(chosen):
         raise InputError(
             f"--bands gives {len(bands)} bands for {len(chosen)} columns. Give one for each, "
@@ -36,7 +54,7 @@ def plan_table(
         )
     pairs = zip(bands, chosen, strict=True)
     named = tuple(replace(band, name=band.name or names[n] or None) for band, n in pairs)
-    return named, [[column] for column in chosen]
+    return TablePlan(named, read, centers_hz, [[bisect_left(read, column)] for column in chosen])
 
 
 def _heading_hz(name: str) -> float | None:
@@ -50,18 +68,20 @@ def _heading_hz(name: str) -> float | None:
     return value if value >= _LOWEST_BARE_HZ else None
 
 
-def _inside(band: Band, placed: dict[int, float]) -> list[int]:
+def _inside(band: Band, centers_hz: list[float]) -> list[int]:
     low_hz, high_hz = band.edges_hz
-    inside = [column for column, center_hz in placed.items() if low_hz <= center_hz < high_hz]
+    inside = [
+        column for column, center_hz in enumerate(centers_hz) if low_hz <= center_hz < high_hz
+    ]
     if not inside:
         raise InputError(
-            f"No column lies in the band {band}: they run from {hertz(min(placed.values()))} to "
-            f"{hertz(max(placed.values()))}. Check --bands."
+            f"No column lies in the band {band}: they run from {hertz(min(centers_hz))} to "
+            f"{hertz(max(centers_hz))}. Check --bands."
         )
     return inside
 
 
-def _parse_columns(text: str, names: Sequence[str]) -> list[int]:
+def parse_columns(text: str, names: Sequence[str]) -> list[int]:
     """Read "0-3,5". A heading may stand for a number."""
     by_name = {name.lower(): column for column, name in enumerate(names) if name}
     chosen: list[int] = []

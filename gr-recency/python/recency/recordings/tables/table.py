@@ -8,6 +8,7 @@ import numpy as np
 
 from recency.detection.bins import Floats
 from recency.errors import InputError
+from recency.recordings.tables.bands import TablePlan
 from recency.recordings.tables.columns import Columns
 from recency.recordings.tables.outline import WORDS, Line
 from recency.recordings.text.cells import ends_in_mid_level, numbers, split
@@ -24,18 +25,22 @@ _SAMPLE_ROWS = 56
 class Table:
     """Reads the rows of a table.
 
-    Args:
-        members: For each band, which of `columns.bands` it is read from.
+    Attributes:
+        members: For each band, its places in a row.
+        centers_hz: The frequency of each place, if all have one.
     """
 
-    def __init__(self, text: TextStream, columns: Columns, members: list[list[int]]) -> None:
+    def __init__(self, text: TextStream, columns: Columns, plan: TablePlan) -> None:
         self.text = text
         self.columns = columns
-        self._wanted = [columns.bands[member] for group in members for member in group]
-        self._starts = np.cumsum([0] + [len(group) for group in members[:-1]])
+        self.members = plan.members
+        self.centers_hz = plan.centers_hz
+        self._wanted = [columns.bands[column] for column in plan.columns]
+        self._gathered = [place for group in plan.members for place in group]
+        self._starts = np.cumsum([0] + [len(group) for group in plan.members[:-1]])
 
     def batches(self) -> Iterator[SlotRows]:
-        """The readings of the wanted columns, with NaN for those that are missing."""
+        """The readings of every column that --columns keeps, with NaN for no reading."""
         clock = Clock(self.text, self.columns.time_unit_s)
         for block in self.text.blocks():
             rows = self._rows(block, block.lines())
@@ -50,7 +55,7 @@ class Table:
 
     def sums(self, values: Floats) -> Floats:
         """For each band, the sum over its columns."""
-        return np.add.reduceat(values, self._starts, axis=1)
+        return np.add.reduceat(values[:, self._gathered], self._starts, axis=1)
 
     def _rows(
         self, block: Lines, lines: Iterator[Line]

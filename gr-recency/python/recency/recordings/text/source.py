@@ -14,7 +14,7 @@ from recency.detection.detector import Detector
 from recency.detection.level_detector import ColumnDetector
 from recency.detection.reading import Reading
 from recency.recordings.text.cells import MAX_LEVEL_DB
-from recency.recordings.text.stream import TextStream
+from recency.recordings.text.stream import Feed
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source, neighbour_views
 
@@ -41,7 +41,7 @@ class TextSource(Source):
 
     def __init__(
         self,
-        text: TextStream,
+        text: Feed,
         batches: Iterator[SlotRows],
         bands: Sequence[Band],
         settings: Settings,
@@ -74,6 +74,7 @@ class TextSource(Source):
                 self._times_s = ()
                 return False
             self._times_s, self._rows, self._row = batch.times_s, self._reduce(batch.rows), -1
+            self.started = self._text.started
         self._row += 1
         self.time_s = self._times_s[self._row]
         self.slot_s = self.time_s / self._slots if self.time_s else None
@@ -109,7 +110,7 @@ class LevelSource(TextSource):
 
     def __init__(
         self,
-        text: TextStream,
+        text: Feed,
         batches: Iterator[SlotRows],
         bins: Bins | ColumnDetector,
         bands: Sequence[Band],

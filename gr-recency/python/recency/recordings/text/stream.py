@@ -6,6 +6,7 @@ import select
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
 from io import BufferedIOBase
 from itertools import chain
@@ -47,21 +48,86 @@ class Lines:
         return enumerate(decode(self.data).split("\n")[:-1], self.first_line)
 
 
-class TextStream:
-    """Reads a file or a pipe once, in order. A pipe's lines are passed on as soon as they come.
+class Feed:
+    """Where the rows of a log or a table come from.
 
     Attributes:
         size: The bytes in a file, compressed or not; None for a pipe.
+        started: The clock time of the first row, once that has been read and if it states one.
     """
 
-    def __init__(self, stream: BinaryIO, name: str) -> None:
+    def __init__(self, name: str, size: int | None, unit: str = "line") -> None:
         self.name = name
-        self.size = _size(stream)
+        self.size = size
+        self.started: datetime | None = None
+        self._unit = unit
+        self._notices = Notices()
+
+    def warn_once(self, kind: str, line: int, message: str) -> None:
+        """Report the first fault of each kind."""
+        self._notices.warn(kind, f"{self.name}, {self._unit} {line}: {message}")
+
+    def progress(self) -> float | None:
+        """The share that has been read."""
+        return 1.0
+
+    def interrupt(self) -> None:
+        """Stop waiting for a pipe, as if it had ended."""
+
+    def close(self) -> None:
+        """Close the file or pipe."""
+
+
+class ByteStream(Feed):
+    """Reads a file or a pipe once, in order. What a pipe gives is passed on as soon as it comes."""
+
+    def __init__(self, stream: BinaryIO, name: str, unit: str = "line") -> None:
+        super().__init__(name, _size(stream), unit)
         self._stream = cast(BufferedIOBase, stream)
         self._position = 0
         self._interrupted = threading.Event()
-        self._notices = Notices()
-        self._blocks = self._split(_unix_lines(_utf8(unpacked(name, self._chunks()))))
+
+    def chunks(self) -> Iterator[bytes]:
+        """The content, unpacked."""
+        return unpacked(self.name, self._read())
+
+    def progress(self) -> float | None:
+        return min(1.0, self._position / self.size) if self.size else None
+
+    def interrupt(self) -> None:
+        self._interrupted.set()
+
+    def close(self) -> None:
+        self._stream.close()
+
+    def _read(self) -> Iterator[bytes]:
+        try:
+            while self._wait() and (chunk := self._stream.read1(PIECE_BYTES)):
+                self._position += len(chunk)
+                yield chunk
+        except OSError as error:
+            raise RunError(f"Cannot read {self.name}: {error.strerror}.") from error
+
+    def _wait(self) -> bool:
+        """Wait until a read would not block. Return False if interrupted first."""
+        # The first bytes may lie in Python's buffer, unseen by select. One read empties it.
+        if self.size is not None or not self._position:
+            return True
+        try:
+            while not self._interrupted.is_set():
+                if select.select([self._stream], [], [], _POLL_S)[0]:
+                    return True
+        except (OSError, ValueError):  # No descriptor, or Windows.
+            return True
+        return False
+
+
+class TextStream(ByteStream):
+    """The lines of a file or a pipe."""
+
+    def __init__(self, stream: BinaryIO, name: str) -> None:
+        super().__init__(stream, name)
+        self._blocks = self._split(_unix_lines(_utf8(self.chunks())))
         self._seen: list[Lines] = []
         self._seen_bytes = 0
 
@@ -83,43 +149,6 @@ class TextStream:
         while self._seen:
             yield self._seen.pop(0)
         yield from self._blocks
-
-    def progress(self) -> float | None:
-        """The share of a file that has been read."""
-        return min(1.0, self._position / self.size) if self.size else None
-
-    def warn_once(self, kind: str, line: int, message: str) -> None:
-        """Report the first fault of each kind."""
-        self._notices.warn(kind, f"{self.name}, line {line}: {message}")
-
-    def interrupt(self) -> None:
-        """Stop waiting for a pipe, as if it had ended."""
-        self._interrupted.set()
-
-    def close(self) -> None:
-        """Close the file or pipe."""
-        self._stream.close()
-
-    def _chunks(self) -> Iterator[bytes]:
-        try:
-            while self._wait() and (chunk := self._stream.read1(PIECE_BYTES)):
-                self._position += len(chunk)
-                yield chunk
-        except OSError as error:
-            raise RunError(f"Cannot read {self.name}: {error.strerror}.") from error
-
-    def _wait(self) -> bool:
-        """Wait until a read would not block. Return False if interrupted first."""
-        # The first bytes may lie in Python's buffer, unseen by select. One read empties it.
-        if self.size is not None or not self._position:
-            return True
-        try:
-            while not self._interrupted.is_set():
-                if select.select([self._stream], [], [], _POLL_S)[0]:
-                    return True
-        except (OSError, ValueError):  # No descriptor, or Windows.
-            return True
-        return False
 
     def _split(self, chunks: Iterator[bytes]) -> Iterator[Lines]:
         line, held = 1, bytearray()

@@ -1,11 +1,15 @@
 import logging
 import math
+import subprocess
+import sys
 
 import numpy as np
 import pytest
 from numba.core.errors import NumbaError
 
+from recency import jit
 from recency.jit import compiled, kernel
+from recency.policies import recency, rule
 
 
 @kernel
@@ -32,10 +36,29 @@ def test_only_code_with_the_runtime_makes_arrays():
 
 
 def test_a_titled_function_says_once_that_it_is_compiled(caplog):
-    def announced(divide):
-        return compiled(lambda x: divide(x, x), title="the example")
-
     with caplog.at_level(logging.INFO, "recency"):
-        function = announced(kernel(lambda a, b: a / b))
+        function = compiled(lambda x: ratio(x, x), title="the example")
         assert function(2) == function(2.0) == 1
-    assert caplog.messages == ["Compiling the example. Later runs start at once."]
+    assert caplog.messages == ["Compiling the example."]
+
+
+def test_built_in_code_is_read_from_disk_by_the_next_process():
+    code = (
+        "from recency import jit; from recency.simulation.study import simulate;"
+        "simulate('bernoulli-5', runs=1, slots=2);"
+        "print(sum(len(each.stats.cache_misses) for each in jit._compiled.values()))"
+    )
+    misses = [subprocess.check_output([sys.executable, "-c", code]) for _ in range(2)]
+    assert int(misses[1]) == 0
+
+
+def test_built_in_code_gets_another_name_when_a_constant_of_a_kernel_changes(monkeypatch):
+    def digest():
+        reach = jit._Reach()
+        reach.copy_of(recency.choose)
+        return reach.digest()
+
+    before = digest()
+    assert digest() == before
+    monkeypatch.setattr(rule, "NO_BAND", -2)
+    assert digest() != before

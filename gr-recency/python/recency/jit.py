@@ -2,13 +2,13 @@
 
 import contextlib
 import hashlib
-import sys
 import threading
-import types
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cache
-from pathlib import Path
+from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar, cast
+
+import numpy as np
 
 from recency.notices import Notices
 
@@ -19,8 +19,8 @@ KERNELS: set[Callable[..., Any]] = set()
 
 _lock = threading.Lock()
 _registered: set[Callable[..., Any]] = set()
-_compiled: dict[tuple[object, ...], Any] = {}
-_titles: dict[object, str | None] = {}
+_compiled: dict[object, Any] = {}
+_notes: dict[object, str | None] = {}
 
 
 def kernel(function: _F) -> _F:
@@ -34,8 +34,9 @@ def compiled(
 ) -> _F:
     """The machine code of a function, or of a closure over kernels.
 
-    It is made at the first call and kept on disk for later runs. It releases the GIL, divides by
-    zero as NumPy does, and checks no index.
+    It releases the GIL, divides by zero as NumPy does, and checks no index. This package's own code
+    is kept on disk for later runs. A user's is not, and is compiled again whenever a constant that
+    it reads has changed.
 
     Args:
         records: The dataclasses whose packed records it takes.
@@ -47,12 +48,25 @@ def compiled(
     parts = (*(cell.cell_contents for cell in function.__closure__ or ()), *records)
     options = {"nogil": True, "error_model": "numpy", "_nrt": runtime, **options}
     flags = repr({name: sorted(v) if isinstance(v, set) else v for name, v in options.items()})
-    key = (function.__code__, function.__module__, flags, *parts)
+    built_in = all(map(_is_built_in, (function, *parts)))
     with _lock:
-        if key not in _compiled:
-            _compiled[key] = _compile(function, _digest(function, parts, flags), options)
-            _titles[_compiled[key]] = title
+        key: object = (function.__code__, flags, *parts)
+        if not built_in or key not in _compiled:
+            reach = _Reach()
+            copy = reach.copy_of(function)
+            digest = reach.digest(flags, *records)
+            key = key if built_in else digest
+            if key not in _compiled:
+                # Numba names a cache file after the function, and sees no change in its kernels.
+                copy.__qualname__ = f"{function.__name__}_{digest}"
+                _compiled[key] = _compile(copy, reach.kernels, options, on_disk=built_in)
+                kept = " Later runs start at once." if built_in else ""
+                _notes[_compiled[key]] = title and f"Compiling {title}.{kept}"
         return cast(_F, _compiled[key])
+
+
+def _is_built_in(part: object) -> bool:
+    return str(getattr(part, "__module__", "")).partition(".")[0] == __package__
 
 
 @cache
@@ -64,8 +78,8 @@ def _numba() -> Any:
 
     class Announcer(numba.core.event.Listener):  # type: ignore[misc]
         def on_start(self, event: Any) -> None:
-            if title := _titles.get(event.data["dispatcher"]):
-                notices.note(title, f"Compiling {title}. Later runs start at once.")
+            if note := _notes.get(event.data["dispatcher"]):
+                notices.note(note, note)
 
         def on_end(self, event: Any) -> None:
             """Nothing to add."""
@@ -74,49 +88,81 @@ def _numba() -> Any:
     return numba
 
 
-def _compile(function: Any, digest: str | None, options: dict[str, Any]) -> Any:
-    for new in KERNELS - _registered:
+def _compile(function: Any, kernels: dict[Any, Any], options: dict[str, Any], on_disk: bool) -> Any:
+    for new in set(kernels.values()) - _registered:
         # Inlined, so that code from different cache files shares no symbols.
         _numba().extending.register_jitable(forceinline=True)(new)
         _registered.add(new)
-    copy = types.FunctionType(
-        function.__code__, function.__globals__, None, function.__defaults__, function.__closure__
-    )
-    # Numba names a cache file after the function, and sees no change in the functions it calls.
-    copy.__qualname__ = f"{function.__name__}_{digest or id(copy)}"
-    dispatcher = _numba().njit(**options)(copy)
-    if digest is not None:
+    dispatcher = _numba().njit(**options)(function)
+    if on_disk:
         with contextlib.suppress(RuntimeError):  # Raised when no folder can be written to.
             dispatcher.enable_caching()
     return dispatcher
 
 
-def _digest(function: Any, parts: Sequence[Any], flags: str) -> str | None:
-    """A hash of the names and of all source in reach; None where some of it is in no file."""
-    if any("<" in getattr(part, "__qualname__", "<") for part in parts):
-        return None
-    named = (compiled, function, *parts)
-    digest = hashlib.sha256(
-        repr([flags, *((p.__module__, p.__qualname__) for p in named)]).encode()
-    )
-    for name in sorted(_modules_reached(named)):
-        path = Path(getattr(sys.modules.get(name), "__file__", None) or "")
-        if not path.is_file():
-            return None
-        # Numba freezes constants into the code, and they may have come from another file.
-        values = [v for v in vars(sys.modules[name]).values() if isinstance(v, int | float)]
-        digest.update(path.read_bytes() + repr(values).encode())
-    return digest.hexdigest()[:16]
+class _Reach:
+    """All that Numba freezes into a function: its code, its kernels and the constants they read.
 
+    Attributes:
+        kernels: What to compile for each kernel that is reached. Numba compiles a function only
+            once in a process, so for a user's kernel this is a copy.
+    """
 
-def _modules_reached(parts: Sequence[Any]) -> set[str]:
-    modules, waiting = set(), [part.__module__ for part in parts]
-    while waiting:
-        name = waiting.pop()
-        if name not in modules:
-            modules.add(name)
-            values = getattr(sys.modules.get(name), "__dict__", {}).values()
-            functions = {value for value in values if isinstance(value, types.FunctionType)}
-            imported = {value.__name__ for value in values if isinstance(value, types.ModuleType)}
-            waiting += [f.__module__ for f in KERNELS if f in functions or f.__module__ in imported]
-    return modules
+    def __init__(self) -> None:
+        self.kernels: dict[Any, Any] = {}
+        self._hash = hashlib.sha256()
+
+    def digest(self, *more: object) -> str:
+        """A name that changes with anything that was reached, or with `more`."""
+        self._visit(more)
+        return self._hash.hexdigest()[:16]
+
+    def copy_of(self, function: Any) -> Any:
+        """The function, with its globals as they are now."""
+        code, scope = function.__code__, dict(function.__globals__)
+        scope |= self._visit_named(scope, self._visit_code(code))
+        cells = [CellType(self._visit(cell.cell_contents)) for cell in function.__closure__ or ()]
+        return FunctionType(code, scope, None, self._visit(function.__defaults__), tuple(cells))
+
+    def _visit_code(self, code: CodeType) -> set[str]:
+        """Returns the names that it reads, as globals or as attributes."""
+        self._visit((code.co_code, code.co_names, code.co_varnames))
+        names = set(code.co_names)
+        for constant in code.co_consts:
+            if isinstance(constant, CodeType):
+                names |= self._visit_code(constant)
+            else:
+                self._visit(constant)
+        return names
+
+    def _visit_named(self, scope: dict[str, Any], names: set[str]) -> dict[str, Any]:
+        """The named values in a module that must be replaced by copies."""
+        copies = {}
+        for name in sorted(names & scope.keys()):
+            value = scope[name]
+            if not isinstance(value, ModuleType):
+                copies[name] = self._visit(value)
+            elif inner := self._visit_named(vars(value), names - {name}):
+                copies[name] = ModuleType(value.__name__)
+                vars(copies[name]).update(vars(value) | inner)
+        return {name: copy for name, copy in copies.items() if copy is not scope[name]}
+
+    def _visit(self, value: Any) -> Any:
+        """Take the value into the hash, and return what to compile in its place."""
+        fact = value
+        if isinstance(value, np.ndarray):
+            fact = value.dtype, value.shape, hashlib.sha256(value.tobytes()).digest()
+        elif isinstance(value, tuple):
+            fact = type(value), getattr(value, "_fields", None), len(value)
+            items = tuple(map(self._visit, value))
+            value = items if type(value) is tuple else value
+        elif isinstance(value, FunctionType | type):  # A function's repr holds its address.
+            fact = value.__module__, value.__qualname__, getattr(value, "_fields", None)
+        self._hash.update(repr(fact).encode() + b"\0")
+        if not (isinstance(value, FunctionType) and value in KERNELS):
+            return value
+        if value not in self.kernels:
+            self.kernels[value] = value
+            copy = self.copy_of(value)
+            self.kernels[value] = value if _is_built_in(value) else copy
+        return self.kernels[value]

@@ -1,6 +1,9 @@
 """A policy's state and bands, with its rule bound to them: as Python, or as machine code."""
 
 import dataclasses
+import logging
+import re
+import typing
 from collections.abc import Sequence
 from functools import cache, partial
 from typing import Any, TypeVar
@@ -80,22 +83,34 @@ class CompiledMemory(Memory):
         self._state_records["hop_cost_slots"] = slots
 
 
-@cache
-def _dtype(kind: Any) -> np.dtype[np.void]:
-    blank, fields = kind(), []
-    for field in dataclasses.fields(kind):
-        value = np.asarray(getattr(blank, field.name))
-        number = {"bool": "?", "int": "i8", "float": "f8"}.get(
-            getattr(field.type, "__name__", str(field.type)), value.dtype.str
-        )
-        fields.append((field.name, number, value.shape))
-    return np.dtype(fields, align=True)
-
-
 def pack(items: Sequence[_T]) -> NDArray[np.void]:
     """Turn states, or bands, into an array of records with the same fields."""
     kind: Any = type(items[0])
-    return np.array([dataclasses.astuple(item) for item in items], _dtype(kind))
+    rows = [dataclasses.astuple(item) for item in items]
+    layout = []
+    for field, *values in zip(dataclasses.fields(kind), *rows, strict=True):
+        column = np.array(values)
+        declared = _declared(kind, field.name, column.dtype == float)
+        layout.append((field.name, np.promote_types(column.dtype, declared), column.shape[1:]))
+    return np.array(rows, np.dtype(layout, align=True))
+
+
+@cache
+def _declared(kind: Any, name: str, starts_as_float: bool) -> type:
+    """The kind of number in a field's annotation: a `list[float]` may well start as `[0, 0]`."""
+    try:
+        annotation = typing.get_type_hints(kind)[name]
+    except NameError:  # It names something that is imported only for type checking.
+        annotation = kind.__dataclass_fields__[name].type
+    for number in (float, int, bool):
+        if re.search(rf"\b{number.__name__}(\d*|_)\b", str(annotation)):
+            return number
+    if not starts_as_float:
+        logging.getLogger(__name__).warning(
+            f"{kind.__name__}.{name} starts as whole numbers and is compiled so, which drops any "
+            "fraction. Annotate it as list[float] or list[int] to say which you mean."
+        )
+    return bool
 
 
 def unpack(kind: type[_T], records: NDArray[np.void]) -> list[_T]:

@@ -29,7 +29,7 @@ def totals(name: str, idle: Flags, rewards: Floats, marks: list[int]) -> Floats:
     rng = np.random.default_rng(0)
     policy = make_policy(name, len(idle), PolicyOptions(), rng)
     player = Player(policy, idle.shape[1], np.array(marks, np.int64), rng)
-    player.play(Stretch(0, idle, rewards, rewards, np.zeros(len(idle)), 0.0))
+    player.play(Stretch(0, idle, idle, rewards, rewards, np.zeros(len(idle)), 0.0))
     return player.curves[:, REWARD]
 
 

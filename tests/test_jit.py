@@ -53,12 +53,7 @@ def test_built_in_code_is_read_from_disk_by_the_next_process():
 
 
 def test_built_in_code_gets_another_name_when_a_constant_of_a_kernel_changes(monkeypatch):
-    def digest():
-        reach = jit._Reach()
-        reach.copy_of(recency.choose)
-        return reach.digest()
-
-    before = digest()
-    assert digest() == before
+    before = jit.fingerprint(recency.choose)
+    assert jit.fingerprint(recency.choose) == before
     monkeypatch.setattr(rule, "NO_BAND", -2)
-    assert digest() != before
+    assert jit.fingerprint(recency.choose) != before

@@ -26,6 +26,7 @@ parameters:
   - rca
   - round-robin
   - random
+  - win-stay-lose-shift
 - id: bonus
   label: Bonus C
   category: Policy

@@ -106,6 +106,7 @@ parameters:
   - rca
   - round-robin
   - random
+  - win-stay-lose-shift
 - id: bonus
   label: Bonus C
   category: Policy

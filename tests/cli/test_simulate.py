@@ -26,7 +26,7 @@ def test_json_csv_and_plot_tell_the_same_story(capsys, tmp_path):
     files = ["--csv", curves, "--plot", plot]
     out = simulate(capsys, "close-2", "--policy", "recency, dsee:D=10", "--json", *files)
     summary = json.loads(out)
-    assert "distributions of our own" in summary["description"]
+    assert "nearly flat distributions" in summary["description"]
     last = [row for row in csv.DictReader(curves.read_text().splitlines()) if row["slot"] == "400"]
     assert [row["policy"] for row in last] == ["recency", "dsee:D=10"]
     for row, result in zip(last, summary["results"], strict=True):
@@ -34,6 +34,12 @@ def test_json_csv_and_plot_tell_the_same_story(capsys, tmp_path):
             assert float(row[key]) == pytest.approx(result[key])
             assert float(row[f"{key}_se"]) == pytest.approx(result[f"{key}_se"])
     assert "dsee:D=10" in plot.read_text()
+
+
+def test_the_table_counts_collisions_where_the_detector_misses(capsys):
+    args = ["periodic-5", "--policy", "win-stay-lose-shift"]
+    assert "collisions" not in simulate(capsys, *args)
+    assert "collisions" in simulate(capsys, *args, "--missed-detection", 0.1)
 
 
 def test_one_run_has_no_standard_error(capsys, tmp_path):

@@ -103,3 +103,15 @@ def test_random_is_even_and_follows_its_seed():
     choices = play(make("random", 4), history)
     assert np.bincount(choices) == pytest.approx([1000] * 4, abs=100)
     assert choices == play(make("random", 4), history) != play(make("random", 4, 1), history)
+
+
+def test_win_stay_lose_shift_stays_on_an_idle_band_and_else_takes_the_next():
+    history = columns("110000011", "001110000", "000001000")
+    assert play(make("win-stay-lose-shift", 3), history) == [0, 0, 0, 1, 1, 1, 2, 0, 0]
+
+
+def test_win_stay_lose_shift_leaves_a_band_that_gives_no_reading_or_is_excluded():
+    policy = make("win-stay-lose-shift", 3)
+    assert play(policy, [[1, 1, 1], [None, 1, 1], [1, 1, 1]]) == [0, 0, 1]
+    policy.exclude(1)
+    assert policy.choose() == 2

@@ -15,7 +15,7 @@ from tests.policies.driving import bernoulli, make, play
 
 every_policy = pytest.mark.parametrize("name", policy_names())
 learners = pytest.mark.parametrize(
-    "name", [name for name in policy_names() if name not in ("round-robin", "random")]
+    "name", sorted(set(policy_names()) - {"round-robin", "random", "win-stay-lose-shift"})
 )
 HISTORY = bernoulli([0.2, 0.9, 0.5], 600)
 

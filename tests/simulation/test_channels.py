@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import kstest
 
 from recency.simulation import history
-from recency.simulation.channels import Bernoulli, Discrete, GilbertElliott, Uniform
+from recency.simulation.channels import Bernoulli, Discrete, GilbertElliott, Periodic, Uniform
 from recency.simulation.scenario import Change, Scenario
 
 
@@ -40,6 +40,24 @@ def test_a_chain_keeps_its_transition_probabilities_across_stretches(monkeypatch
 def test_a_chain_starts_from_its_stationary_law():
     idle, _, _ = draw(Scenario((GilbertElliott(0.001, 0.003),)), slots=2, runs=20_000)
     assert idle[0, :, 0].mean() == pytest.approx(0.25, abs=0.01)
+
+
+def test_a_periodic_band_keeps_its_phase_across_stretches_and_changes(monkeypatch):
+    monkeypatch.setattr(history, "_CELLS", 1)
+    band = Periodic(7, 3, idle_reward=0.9, busy_reward=0.2)
+    scenario = Scenario((band, band), (Change((band, Bernoulli(1)), after_slots=40),))
+    idle, _, rewards = draw(scenario, slots=100, runs=200)
+    assert np.array_equal(idle[0, :, 7:], idle[0, :, :-7])
+    frames = {"".join(map(str, row[:7].astype(int))) for row in idle[0]}
+    assert frames == {("0001111" * 2)[k : k + 7] for k in range(7)}
+    assert abs(correlation(idle[0, :, :7], idle[1, :, :7])) < 0.15
+    assert np.array_equal(rewards[0], np.where(idle[0], 0.9, 0.2))
+    assert band.mean == pytest.approx(0.2 + 0.7 * 4 / 7)
+
+
+def test_a_period_need_not_be_a_whole_number_of_slots():
+    ((idle,),), _, _ = draw(Scenario((Periodic(10.24, 2.56),)), slots=2560, runs=1)
+    assert (np.count_nonzero(idle > np.roll(idle, 1)), idle.mean()) == (250, 0.75)
 
 
 def test_uniform_rewards():

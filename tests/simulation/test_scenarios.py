@@ -1,12 +1,13 @@
 import re
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
 from recency.errors import InputError
 from recency.simulation import bounds
 from recency.simulation.catalogue import SCENARIOS, load_scenario
-from recency.simulation.channels import Bernoulli, Discrete, GilbertElliott, Uniform
+from recency.simulation.channels import Channel
 from tests.policies.driving import make
 
 BAND = '[[bands]]\nmodel = "bernoulli"\np_idle = 0.5\n'
@@ -24,6 +25,7 @@ def load(tmp_path, text):
         ("uniform-2", [0.25, 0.75], False),
         ("bernoulli-5", [0.1, 0.7, 0.5, 0.6, 0.8], True),
         ("close-2", [0.4967, 0.5054], False),
+        ("close-bell-2", [0.4967, 0.5054], False),
         ("fast-markov-5", [95 / 189, 97 / 190, 94 / 185, 91 / 188, 96 / 187], True),
     ],
 )
@@ -43,7 +45,7 @@ def test_the_best_band_changes(name):
 def test_the_example_in_the_docs_loads(tmp_path):
     page = (Path(__file__).parents[2] / "docs" / "simulation.md").read_text()
     scenario = load(tmp_path, re.search(r"```toml\n(.*?)```", page, re.DOTALL)[1])
-    assert [type(band) for band in scenario.bands] == [Bernoulli, GilbertElliott, Uniform, Discrete]
+    assert [type(band) for band in scenario.bands] == list(get_args(Channel))
     assert (scenario.name, scenario.false_alarm, len(scenario.phases(100))) == ("mine", 0.01, 2)
 
 
@@ -59,6 +61,9 @@ def test_the_example_in_the_docs_loads(tmp_path):
         (BAND.replace("p_idle", "pidle"), "Did you mean p_idle"),
         (BAND.replace("bernoulli", "bernouli"), "The models are bernoulli, gilbert"),
         ('bands = [{model = "gilbert-elliott", p10 = 0, p01 = 0}]', "both 0"),
+        ('bands = [{model = "periodic", period_slots = 1, busy_slots = 0}]', "above 1"),
+        ('bands = [{model = "periodic", period_slots = inf, busy_slots = 0}]', "above 1"),
+        ('bands = [{model = "periodic", period_slots = 4, busy_slots = 5}]', "between 0 and"),
         ('bands = [{model = "uniform", low = 1, high = 0}]', "below high"),
         ('bands = [{model = "discrete", values = [1], probabilities = [0.5]}]', "add up to 0.5"),
         ('bands = [{model = "discrete", values = [1], probabilities = []}]', "one probability"),

@@ -153,6 +153,18 @@ def test_a_hop_between_views_costs_its_slots(cost, width, sensed, hops, monkeypa
     assert result.weak_regret.final == pytest.approx(1200 * (1 - result.mean_reward.final))
 
 
+def test_a_collision_is_a_missed_detection_on_the_band_in_use():
+    def collisions(bands, policy, **errors):
+        study = simulate(Scenario(bands, **errors), [policy], runs=50, slots=2000)
+        return study[policy].collisions.final
+
+    half = Bernoulli(1), Bernoulli(0.5, busy_reward=1)
+    assert collisions(half, "round-robin", missed_detection=0.2) == pytest.approx(100, abs=5)
+    assert collisions(half, "round-robin", false_alarm=0.2) == 0
+    assert collisions(half, "win-stay-lose-shift", missed_detection=0.2) == 0
+    assert collisions((Bernoulli(0),), "recency", missed_detection=1, false_alarm=1) == 2000
+
+
 class Listener(Policy):
     """Stays on band 3, in plain Python, and notes what else it hears."""
 

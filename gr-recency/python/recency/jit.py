@@ -65,6 +65,13 @@ def compiled(
         return cast(_F, _compiled[key])
 
 
+def fingerprint(function: Callable[..., Any], *more: object) -> str:
+    """A name that changes with the function, its kernels, the constants they read, or `more`."""
+    reach = _Reach()
+    reach.copy_of(function)
+    return reach.digest(*more)
+
+
 def _is_built_in(part: object) -> bool:
     return str(getattr(part, "__module__", "")).partition(".")[0] == __package__
 

@@ -25,6 +25,7 @@ _BUILT_IN = {
     "rca": "recency.policies.rca:RCA",
     "round-robin": "recency.policies.round_robin:RoundRobin",
     "random": "recency.policies.uniform_random:UniformRandom",
+    "win-stay-lose-shift": "recency.policies.win_stay:WinStayLoseShift",
 }
 
 _FLAGS = {"bonus": "--bonus", "restart_slots": "--restart", "max_gap_slots": "--max-gap"}

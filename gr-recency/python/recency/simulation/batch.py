@@ -10,10 +10,11 @@ import numpy as np
 from recency.policies import PolicyOptions, make_policy
 from recency.simulation.channels import Floats
 from recency.simulation.history import stretches
-from recency.simulation.player import HOPS, REGRET, REWARD, SUBOPTIMAL, Player
+from recency.simulation.player import REWARD, SUBOPTIMAL, Player
 from recency.simulation.scenario import Scenario
 
-MEASURES = ("mean_reward", "weak_regret", "suboptimal", "hops", "slope")
+MEASURES = ("mean_reward", "weak_regret", "suboptimal", "hops", "collisions", "slope")
+"""The player's totals in their order, then the slope."""
 
 
 @dataclass(frozen=True)
@@ -80,5 +81,6 @@ def _measures(curves: Floats, marks: tuple[int, ...]) -> Floats:
     earlier = np.maximum(np.searchsorted(slots, slots / 4, side="right") - 1, 0)
     span = np.log(slots / slots[earlier])
     slope = (suboptimal - suboptimal[:, earlier]) / np.where(span > 0, span, 1)
-    measures = curves[:, REWARD] / slots, curves[:, REGRET], suboptimal, curves[:, HOPS], slope
-    return np.stack(measures, axis=1)
+    measures: Floats = np.concatenate([curves, slope[:, None]], axis=1)
+    measures[:, REWARD] /= slots
+    return measures

@@ -1,5 +1,6 @@
 """The built-in scenarios, and reading one from a file."""
 
+import math
 import re
 from pathlib import Path
 from typing import get_args
@@ -8,7 +9,14 @@ import msgspec
 import numpy as np
 
 from recency.errors import InputError
-from recency.simulation.channels import Bernoulli, Channel, Discrete, GilbertElliott, Uniform
+from recency.simulation.channels import (
+    Bernoulli,
+    Channel,
+    Discrete,
+    GilbertElliott,
+    Periodic,
+    Uniform,
+)
 from recency.simulation.scenario import VERSION, Change, Scenario
 from recency.textfiles import load_toml, suggestion
 
@@ -26,6 +34,12 @@ def _tilted(mean: float) -> Discrete:
     values = np.arange(101) / 100
     probabilities = (1 + (mean - 0.5) * (values - 0.5) / values.var()) / len(values)
     return Discrete(tuple(values.tolist()), tuple(probabilities.tolist()))
+
+
+def _bell(mean: float) -> Discrete:
+    """The values 0, 0.01, ..., 1, as the share of successes in 100 trials: about mean ± 0.05."""
+    odds = (math.comb(100, k) * mean**k * (1 - mean) ** (100 - k) for k in range(101))
+    return Discrete(tuple(k / 100 for k in range(101)), tuple(odds))
 
 
 _FIVE = _bernoulli(0.1, 0.7, 0.5, 0.6, 0.8)
@@ -47,10 +61,20 @@ SCENARIOS = {
         Scenario(
             (_tilted(0.4967), _tilted(0.5054)),
             name="close-2",
-            description="Figs. 9 and 10: the paper's two means, with distributions of our own",
+            description="the two means of Figs. 9 and 10, with nearly flat distributions",
+        ),
+        Scenario(
+            (_bell(0.4967), _bell(0.5054)),
+            name="close-bell-2",
+            description="Figs. 9 and 10: the paper's two means, with bell-shaped distributions",
         ),
         Scenario(_SLOW, name="slow-markov-10", description="Fig. 11: ten bands that switch slowly"),
         Scenario(_FAST, name="fast-markov-5", description="Fig. 12: five bands that alternate"),
+        Scenario(
+            tuple(Periodic(*pair) for pair in [(4, 2), (7, 3), (10.24, 6), (25, 10), (60, 40)]),
+            name="periodic-5",
+            description="five bands with bursts at fixed intervals",
+        ),
         Scenario(
             _FIVE,
             (Change(_FIVE[::-1], after_share=0.5),),

@@ -1,6 +1,7 @@
 """Models of one band: whether it is idle in each slot, and the reward for sensing it."""
 
 import math
+from collections.abc import Callable
 from typing import ClassVar
 
 import msgspec
@@ -12,6 +13,7 @@ from recency.jit import compiled
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
+Draw = Callable[[np.random.Generator, Flags | None, Flags, Floats], None]
 
 
 def check_shares(**values: float) -> None:
@@ -30,6 +32,10 @@ class _Model(msgspec.Struct, frozen=True, forbid_unknown_fields=True, tag_field=
     ) -> None:
         """Fill `idle` and `rewards`, a row a run. `before` is each run's state a slot earlier."""
         raise NotImplementedError
+
+    def begin(self, rng: np.random.Generator, runs: int) -> Draw:
+        """What draws one stretch of these runs after another."""
+        return self.draw
 
     def distribution(self) -> dict[float, float] | None:
         """Each reward's probability in the long run, or None if the rewards are continuous."""
@@ -139,6 +145,42 @@ class GilbertElliott(_TwoState, frozen=True, tag="gilbert-elliott"):
         self._draw_chain(rng, before, (self.p10, 1 - self.p01), (idle, rewards))
 
 
+class Periodic(_TwoState, frozen=True, tag="periodic"):
+    """Busy for `busy_slots` in every `period_slots`, as under a beacon, a radar or TDMA frames.
+
+    Neither need be a whole number. Each run starts at a random phase.
+    """
+
+    period_slots: float
+    busy_slots: float
+    independent: ClassVar[bool] = False
+
+    def __post_init__(self) -> None:
+        check_shares(idle_reward=self.idle_reward, busy_reward=self.busy_reward)
+        if not 1 < self.period_slots < math.inf:
+            raise InputError(f"period_slots must be above 1, not {self.period_slots:g}.")
+        if not 0 <= self.busy_slots <= self.period_slots:
+            raise InputError(
+                f"busy_slots must be between 0 and period_slots ({self.period_slots:g}), "
+                f"not {self.busy_slots:g}."
+            )
+
+    @property
+    def idle_share(self) -> float:
+        return 1 - self.busy_slots / self.period_slots
+
+    def begin(self, rng: np.random.Generator, runs: int) -> Draw:
+        phases = rng.uniform(0, self.period_slots, (runs, 1))
+
+        def draw(rng: object, before: object, idle: Flags, rewards: Floats) -> None:
+            slots = idle.shape[1]
+            idle[:] = (phases + np.arange(slots)) % self.period_slots >= self.busy_slots
+            rewards[:] = np.where(idle, self.idle_reward, self.busy_reward)
+            phases[:] = (phases + slots) % self.period_slots
+
+        return draw
+
+
 class Uniform(_Model, frozen=True, tag="uniform"):
     """Always idle, at a rate drawn evenly from `low` to `high`."""
 
@@ -201,4 +243,4 @@ def _merge(values: list[float], probabilities: list[float]) -> dict[float, float
     return law
 
 
-Channel = Bernoulli | GilbertElliott | Uniform | Discrete
+Channel = Bernoulli | GilbertElliott | Periodic | Uniform | Discrete

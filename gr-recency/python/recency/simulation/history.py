@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recency.simulation.channels import Flags, Floats
+from recency.simulation.channels import Channel, Draw, Flags, Floats
 from recency.simulation.scenario import Phase, Scenario
 
 _CELLS = 2**19
@@ -19,6 +19,8 @@ class Stretch(NamedTuple):
     """The number of slots before it."""
     idle: Flags
     """The detector's verdict."""
+    truly_idle: Flags
+    """Whether the primary user is silent."""
     taught: Floats
     """The reward that goes with the verdict, which the policy learns."""
     earned: Floats
@@ -33,6 +35,7 @@ def stretches(
     """Yield the history of `runs` runs in order. A stretch is good until the next is asked for."""
     band_count = len(scenario.bands)
     length = max(_CELLS // (band_count * runs), 16)
+    draws: dict[tuple[int, Channel], Draw] = {}
     idle, earned = np.empty((0, 0, 0), bool), np.empty((0, 0, 0))
     before: list[Flags | None] = [None] * band_count
     for phase in scenario.phases(slots):
@@ -42,20 +45,21 @@ def stretches(
             if shape != idle.shape:
                 idle, earned = np.empty(shape, bool), np.empty(shape)
             for k, band in enumerate(phase.bands):
-                band.draw(rng, before[k], idle[k], earned[k])
+                if (k, band) not in draws:  # A band that a change leaves alone keeps its phase.
+                    draws[k, band] = band.begin(rng, runs)
+                draws[k, band](rng, before[k], idle[k], earned[k])
                 before[k] = idle[k, :, -1].copy()
-            taught = _misjudge(scenario, phase, rng, idle, earned)
-            yield Stretch(start, idle, taught, earned, gaps, best_mean)
+            verdicts, taught = _misjudge(scenario, phase, rng, idle, earned)
+            yield Stretch(start, verdicts, idle, taught, earned, gaps, best_mean)
 
 
 def _misjudge(
     scenario: Scenario, phase: Phase, rng: np.random.Generator, idle: Flags, earned: Floats
-) -> Floats:
-    """Put the detector's errors into `idle` and `earned`, and return the rewards to be taught."""
+) -> tuple[Flags, Floats]:
+    """The detector's verdicts, and the rewards that they teach. False alarms reduce `earned`."""
     if not (scenario.false_alarm or scenario.missed_detection):
-        return earned
+        return idle, earned
     as_idle, as_busy = np.array([band.verdict_rewards for band in phase.bands]).T[..., None, None]
     wrong = rng.random(idle.shape) < np.where(idle, scenario.false_alarm, scenario.missed_detection)
     np.copyto(earned, as_busy, where=wrong & idle)
-    idle ^= wrong
-    return np.where(wrong & idle, as_idle, earned)
+    return idle ^ wrong, np.where(wrong & ~idle, as_idle, earned)

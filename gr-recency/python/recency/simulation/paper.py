@@ -27,7 +27,7 @@ EXPERIMENTS = {
     2: (_FIG_2, ("recency:C=1",)),
     7: (SCENARIOS["uniform-2"], ("recency:C=2",)),
     8: (SCENARIOS["bernoulli-5"], ("recency:C=0.5", *_BASELINES)),
-    9: (SCENARIOS["close-2"], ("recency:C=0.5", "recency:C=2", *_BASELINES)),
+    9: (SCENARIOS["close-bell-2"], ("recency:C=0.5", "recency:C=2", *_BASELINES)),
     11: (SCENARIOS["slow-markov-10"], ("recency-markov:C=2", *_BASELINES)),
     12: (SCENARIOS["fast-markov-5"], ("recency-markov:C=2", *_BASELINES)),
 }

@@ -17,11 +17,11 @@ from recency.policies.rule import NO_BAND, kernel
 from recency.simulation.channels import Flags, Floats
 from recency.simulation.history import Stretch
 
-REWARD, REGRET, SUBOPTIMAL, HOPS = range(4)
+REWARD, REGRET, SUBOPTIMAL, HOPS, COLLISIONS = range(5)
 """The totals that are kept for each run."""
 
 _RADIO = np.dtype(
-    [("totals", "f8", 4), ("view", "i8"), ("target", "i8"), ("owed_slots", "f8"), ("mark", "i8")]
+    [("totals", "f8", 5), ("view", "i8"), ("target", "i8"), ("owed_slots", "f8"), ("mark", "i8")]
 )
 
 
@@ -41,14 +41,14 @@ def _make_loop(
         radios: NDArray[np.void],
         rng: np.random.Generator,
         overhears: bool,
-        history: tuple[int, Flags, Floats, Floats, Floats, float],
+        history: tuple[int, Flags, Flags, Floats, Floats, Floats, float],
         marks: NDArray[np.int64],
         curves: Floats,
     ) -> bool:
-        start, idle, taught, earned, gaps, best_mean = history
+        start, idle, truly_idle, taught, earned, gaps, best_mean = history
         for run in range(len(radios)):
             state, bands, radio = states[run], all_bands[run], radios[run]
-            reward, regret, suboptimal, hops = radio["totals"]
+            reward, regret, suboptimal, hops, collisions = radio["totals"]
             view, k, owed, mark = radio["view"], radio["target"], radio["owed_slots"], radio["mark"]
             for t in range(idle.shape[2]):
                 if k == NO_BAND:
@@ -71,12 +71,13 @@ def _make_loop(
                     reward += earned[k, run, t]
                     regret += gaps[k]
                     suboptimal += gaps[k] > 0
+                    collisions += idle[k, run, t] > truly_idle[k, run, t]
                     k = NO_BAND
                 if start + t + 1 == marks[mark]:
-                    for j, total in enumerate((reward, regret, suboptimal, hops)):
+                    for j, total in enumerate((reward, regret, suboptimal, hops, collisions)):
                         curves[run, j, mark] = total
                     mark += 1
-            for j, total in enumerate((reward, regret, suboptimal, hops)):
+            for j, total in enumerate((reward, regret, suboptimal, hops, collisions)):
                 radio["totals"][j] = total
             radio["view"], radio["target"], radio["owed_slots"], radio["mark"] = view, k, owed, mark
         return True
@@ -107,7 +108,7 @@ class Player:
             )
         self._radios = np.zeros(runs, _RADIO)
         self._radios["view"] = self._radios["target"] = NO_BAND
-        self.curves = np.zeros((runs, 4, len(marks)))
+        self.curves = np.zeros((runs, 5, len(marks)))
         """Each run's totals at each mark."""
 
     def play(self, stretch: Stretch) -> None:

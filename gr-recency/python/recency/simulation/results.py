@@ -1,7 +1,7 @@
 """What a study found."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from recency.simulation.scenario import Scenario
 VERSION = 1
 """Of the dict that `Study.summary` returns."""
 
-REPORTED = ("mean_reward", "weak_regret", "suboptimal_per_log", "slope", "hops")
+REPORTED = ("mean_reward", "weak_regret", "suboptimal_per_log", "slope", "hops", "collisions")
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,9 @@ class Curve:
         return float(self.error[-1])
 
 
+_NO_CURVE = Curve(np.full(1, np.nan), np.full(1, np.nan))
+
+
 @dataclass(frozen=True)
 class Result:
     """One policy's curves."""
@@ -53,6 +56,8 @@ class Result:
     """Moves to another view."""
     limit_per_log: float | None
     """The constant of eq. 5, where it applies."""
+    collisions: Curve = field(default_factory=lambda: _NO_CURVE)
+    """Slots used while the primary user was on the air: missed detections on the chosen band."""
 
 
 @dataclass(frozen=True)

@@ -47,7 +47,7 @@ class Scenario(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     false_alarm: float = 0.0
     """The probability that an idle band is taken for busy, so that the slot is not used."""
     missed_detection: float = 0.0
-    """The probability that a busy band is taken for idle. The policy believes it, unpaid."""
+    """The probability that a busy band is taken for idle. Using the slot is a collision."""
     name: str = ""
     description: str = ""
     version: int = VERSION

@@ -118,7 +118,9 @@ def _names(lists: tuple[str, ...]) -> list[str]:
     click.option("--hop-cost", type=float, metavar="SLOTS", help="Lost on changing view [0]."),
     click.option("--view-width", type=int, metavar="N", help="Neighbours seen together [1]."),
     click.option("--false-alarm", type=float, metavar="P", help="Idle is taken for busy."),
-    click.option("--missed-detection", type=float, metavar="P", help="Busy is taken for idle."),
+    click.option(
+        "--missed-detection", type=float, metavar="P", help="Busy is taken for idle: a collision."
+    ),
 )
 @options.group(
     "outputs",

@@ -55,6 +55,8 @@ def _table(study: Study) -> Table:
     }
     if study.options.hop_cost_slots:
         columns["hops"] = [f"{result.hops.final:,.0f}" for result in study.results]
+    if study.scenario.missed_detection:
+        columns["collisions"] = [with_error(result.collisions, 0) for result in study.results]
     return policy_table(columns)
 
 

@@ -30,7 +30,12 @@ def kernel(function: _F) -> _F:
 
 
 def compiled(
-    function: _F, *records: type, title: str | None = None, runtime: bool = False, **options: Any
+    function: _F,
+    *records: type,
+    title: str | None = None,
+    runtime: bool = False,
+    on_disk: bool = True,
+    **options: Any,
 ) -> _F:
     """The machine code of a function, or of a closure over kernels.
 
@@ -43,24 +48,25 @@ def compiled(
         title: What to call it in a note to the user, where compiling takes seconds.
         runtime: Let it make arrays. Numba then counts references to every array, which doubled
             the time of a policy's slot.
+        on_disk: False for a caller that stores the machine code itself.
         options: For `numba.njit`, such as `fastmath`.
     """
     parts = (*(cell.cell_contents for cell in function.__closure__ or ()), *records)
     options = {"nogil": True, "error_model": "numpy", "_nrt": runtime, **options}
     flags = repr({name: sorted(v) if isinstance(v, set) else v for name, v in options.items()})
-    built_in = all(map(_is_built_in, (function, *parts)))
+    on_disk = on_disk and all(map(_is_built_in, (function, *parts)))
     with _lock:
         key: object = (function.__code__, flags, *parts)
-        if not built_in or key not in _compiled:
+        if not on_disk or key not in _compiled:
             reach = _Reach()
             copy = reach.copy_of(function)
             digest = reach.digest(flags, *records)
-            key = key if built_in else digest
+            key = key if on_disk else digest
             if key not in _compiled:
                 # Numba names a cache file after the function, and sees no change in its kernels.
                 copy.__qualname__ = f"{function.__name__}_{digest}"
-                _compiled[key] = _compile(copy, reach.kernels, options, on_disk=built_in)
-                kept = " Later runs start at once." if built_in else ""
+                _compiled[key] = _compile(copy, reach.kernels, options, on_disk)
+                kept = " Later runs start at once." if on_disk else ""
                 _notes[_compiled[key]] = title and f"Compiling {title}.{kept}"
         return cast(_F, _compiled[key])
 

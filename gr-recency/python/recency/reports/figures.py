@@ -28,6 +28,7 @@ _POLICY_COLOURS = {
     "rca": "#9467bd",
     "round-robin": "#8c564b",
     "random": "#7f7f7f",
+    "win-stay-lose-shift": "#393b79",
 }
 
 

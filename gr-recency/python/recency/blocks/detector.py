@@ -5,7 +5,7 @@ import time
 from dataclasses import asdict, replace
 from typing import Any
 
-from recency.api import Bands
+from recency.bands.lists import Bands
 from recency.blocks.support.block import WORK_DONE
 from recency.blocks.support.listening import ListeningBlock
 from recency.blocks.support.messages import Request, check_band

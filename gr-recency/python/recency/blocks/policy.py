@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
-from recency.api import Bands
 from recency.bands.band import Band
-from recency.bands.lists import parse_bands
+from recency.bands.lists import Bands, parse_bands
 from recency.blocks.support.learning import PORTS, File, LearningBlock
 from recency.blocks.support.messages import Request, Verdict, check_band, finite
 from recency.detection.reading import Reading

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from recency.api import Bands
+from recency.bands.lists import Bands
 from recency.blocks.support.block import WORK_DONE
 from recency.blocks.support.learning import PORTS, File, LearningBlock
 from recency.blocks.support.listening import ListeningBlock

@@ -7,8 +7,7 @@ from typing import Any
 
 import pmt
 
-from recency.api import Bands
-from recency.bands.lists import parse_bands
+from recency.bands.lists import Bands, parse_bands
 from recency.blocks.support.block import DetectingBlock
 from recency.blocks.support.feed import FedSource, Retuning
 from recency.blocks.support.messages import symbol

@@ -79,6 +79,18 @@ parameters:
   dtype: raw
   default: None
   hide: ${ 'part' if threshold_db == None else 'none' }
+- id: detector
+  label: Detector
+  category: Detector
+  dtype: enum
+  default: multiscale
+  options:
+  - multiscale
+  - band-mean
+  option_labels:
+  - Multiscale
+  - Band-mean
+  hide: ${ 'part' if detector == 'multiscale' else 'none' }
 - id: discard_s
   label: Discard (s)
   dtype: raw
@@ -137,6 +149,7 @@ templates:
         margin_db=${margin_db},
         noise_floor_db=${noise_floor_db},
         threshold_db=${threshold_db},
+        detector='${detector}',
         wait_s=${wait_s},
     )
   callbacks:
@@ -184,4 +197,5 @@ documentation: |-
   Margin (dB): Added to the threshold, for noise uncertainty [2].
   Noise Floor (dB): The floor of every band [estimated].
   Threshold (dB): The threshold of every band [from the above].
+  Detector: band-mean is the paper's test alone: no narrow or short ones [multiscale].
 file_format: 1

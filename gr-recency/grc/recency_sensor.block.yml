@@ -79,6 +79,18 @@ parameters:
   dtype: raw
   default: None
   hide: ${ 'part' if threshold_db == None else 'none' }
+- id: detector
+  label: Detector
+  category: Detector
+  dtype: enum
+  default: multiscale
+  options:
+  - multiscale
+  - band-mean
+  option_labels:
+  - Multiscale
+  - Band-mean
+  hide: ${ 'part' if detector == 'multiscale' else 'none' }
 - id: discard_s
   label: Discard (s)
   dtype: raw
@@ -259,6 +271,7 @@ templates:
         margin_db=${margin_db},
         noise_floor_db=${noise_floor_db},
         threshold_db=${threshold_db},
+        detector='${detector}',
         policy=${policy},
         bonus=${bonus},
         restart_slots=${restart_slots},
@@ -330,6 +343,7 @@ documentation: |-
   Margin (dB): Added to the threshold, for noise uncertainty [2].
   Noise Floor (dB): The floor of every band [estimated].
   Threshold (dB): The threshold of every band [from the above].
+  Detector: band-mean is the paper's test alone: no narrow or short ones [multiscale].
   Policy: recency, recency-markov, predictive, kl-ucb, ucb1, thompson, dsee, rca, round-robin, \
   random, or your own [recency].
   Bonus C: The constant in sqrt(C ln(n/tau)) [the paper's].

@@ -20,6 +20,7 @@ class Tuning:
         bands: Their numbers. A band may be in several tunings. A view with none only lends its
             noise floor to the others, as a check on a signal that fills them.
         dc_hz: Bins this near the centre are left out, and always at least three.
+        spare: It shows its bands from the other side of DC, to check a busy verdict for ghosts.
     """
 
     center_hz: float
@@ -27,6 +28,7 @@ class Tuning:
     usable_hz: float
     bands: tuple[int, ...]
     dc_hz: float = 0.0
+    spare: bool = False
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
 
 from recency.bands.band import Band
+from recency.bands.skip import parse_skip
 from recency.errors import InputError
 from recency.options import Options, option
 
@@ -33,7 +34,17 @@ class DetectorSettings(Options):
         None, "--threshold DB", "The threshold of every band.",
         "Detector", "Threshold (dB)", unset="from the above", limits=(-300, 300))
     _: KW_ONLY  # The order of the fields above is public, so new ones go below.
+    detector: str = option(
+        "multiscale", "--detector", "band-mean is the paper's test alone: no narrow or short ones.",
+        "Detector", "Detector", choices=("multiscale", "band-mean"))
+    skip: tuple[Band, ...] = option(
+        (), "--skip BANDS", "Frequencies to leave out: known spurs, or whole channels. As --bands.",
+        "Detector")
     # fmt: on
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "skip", parse_skip(self.skip))
+        super().__post_init__()
 
     def given_floor_db(self, band: Band) -> float | None:
         """A band's floor where it is known: that of these settings, else the band's own."""

@@ -44,7 +44,7 @@ class Option:
     def text(self) -> str:
         """The help, with the default in brackets."""
         shown = f"{self.default:g}" if type(self.default) is float else self.default
-        shown = self.unset if shown is None or shown is False else str(shown)
+        shown = self.unset if shown in (None, ()) or shown is False else str(shown)
         return f"{self.help.removesuffix('.')} [{shown}]." if shown else self.help
 
     def check(self, value: Any) -> None:

@@ -105,6 +105,24 @@ parameters:
   dtype: int
   default: '0'
   hide: ${ 'part' if seed == 0 else 'none' }
+- id: min_hold_s
+  label: Least Hold (s)
+  category: Held channel
+  dtype: real
+  default: '1'
+  hide: ${ 'part' if min_hold_s == 1.0 else 'none' }
+- id: leave_occupancy
+  label: Leave at Occupancy
+  category: Held channel
+  dtype: real
+  default: '0.75'
+  hide: ${ 'part' if leave_occupancy == 0.75 else 'none' }
+- id: recheck_s
+  label: Recheck After (s)
+  category: Held channel
+  dtype: raw
+  default: None
+  hide: ${ 'part' if recheck_s == None else 'none' }
 - id: excluded
   label: Excluded Bands
   category: Policy
@@ -158,6 +176,9 @@ asserts:
 - ${ slots is None or 1 <= slots }
 - ${ duration_s is None or 1e-09 <= duration_s }
 - ${ 0 <= seed }
+- ${ 0 <= min_hold_s }
+- ${ 0.01 <= leave_occupancy <= 1 }
+- ${ recheck_s is None or 1e-09 <= recheck_s }
 - ${ 1 <= view_width }
 templates:
   imports: from recency.blocks.policy import RecencyPolicy
@@ -176,6 +197,9 @@ templates:
         slots=${slots},
         duration_s=${duration_s},
         seed=${seed},
+        min_hold_s=${min_hold_s},
+        leave_occupancy=${leave_occupancy},
+        recheck_s=${recheck_s},
         view_width=${view_width},
         log=${log_file}, state=${state_file},
     )
@@ -221,7 +245,7 @@ documentation: |-
        bands: [...], ...}
 
   Policy: recency, recency-markov, predictive, kl-ucb, ucb1, thompson, dsee, rca, round-robin, \
-  random, or your own [recency].
+  random, win-stay-lose-shift, survey, or your own [recency].
   Bonus C: The constant in sqrt(C ln(n/tau)) [the paper's].
   Restart Every (slots): Start learning afresh this often.
   Longest Gap (slots): The longest time between visits to a band.
@@ -233,5 +257,8 @@ documentation: |-
   Stop After (slots): Stop after this many slots.
   Stop After (s): Stop after this much of the source's time.
   Seed: For whatever is random [0].
+  Least Hold (s): The least time between moves to a better band [1].
+  Leave at Occupancy: Leave at once when this share of the last 32 slots is busy [0.75].
+  Recheck After (s): Spend a slot on it whenever its last reading is this old [never].
   Bands in View: Sweeps and traces: neighbouring bands seen at once [1].
 file_format: 1

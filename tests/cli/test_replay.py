@@ -57,7 +57,7 @@ def test_the_summary_and_the_log_agree(capture, tmp_path, capsys):
     assert replay(capture, "--json", "--log", "slots.jsonl") == 0
     summary = json.loads(capsys.readouterr().out)
     opening, *slots, closing = lines_of(tmp_path / "slots.jsonl")
-    assert (opening["format"], opening["version"], "slot" in opening) == ("recency-log", 1, False)
+    assert (opening["format"], opening["version"], "slot" in opening) == ("recency-log", 2, False)
     assert [slot["slot"] for slot in slots] == list(range(1, 401))
     assert next(s["slot"] for s in slots if s["band"] == 2 and not s["idle"]) in range(201, 204)
     assert summary["mean_reward"] == pytest.approx(np.mean([slot["reward"] for slot in slots]))

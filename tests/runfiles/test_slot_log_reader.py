@@ -60,7 +60,7 @@ def test_a_damaged_line_is_left_out_and_named(log, bad, caplog):
 
 
 def test_a_newer_format_is_refused(tmp_path):
-    path = write_log(tmp_path / "new.jsonl", [opening("a", version=2), slot_line(1, 0, True)])
+    path = write_log(tmp_path / "new.jsonl", [opening("a", version=3), slot_line(1, 0, True)])
     with pytest.raises(InputError, match="Upgrade"):
         list(SlotLogReader(path))
 

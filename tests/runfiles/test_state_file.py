@@ -50,7 +50,7 @@ def test_the_state_of_another_run_is_refused_and_kept(tmp_path, other, cause):
     [
         (lambda text: text[:100], "damaged"),
         (lambda text: "", "damaged"),
-        (lambda text: json.dumps(json.loads(text) | {"version": 2}), "later gr-recency"),
+        (lambda text: json.dumps(json.loads(text) | {"version": 3}), "later gr-recency"),
         (lambda text: text.replace("recency-state", "other"), "not a state file"),
         (lambda text: text.replace('"sensed":', '"sensed":-'), "do not add up"),
     ],

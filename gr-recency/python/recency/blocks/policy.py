@@ -56,7 +56,7 @@ class RecencyPolicy(LearningBlock):
     def _ask(self) -> None:
         learner = self.sensor.learner
         self._asked = None if self._ended else learner.choose()
-        request = Request(self._asked, learner.slots + 1, learner.overhears)
+        request = Request(self._asked, learner.slots + 1, overhear=True)
         self._send("band", lambda: asdict(request))
 
     def _end(self) -> None:

@@ -10,6 +10,7 @@ from recency.detection.reading import Reading
 from recency.errors import InputError
 from recency.occupancy.time_bins import TimeBins
 from recency.policies import PolicyOptions, make_policy, warn_of_unused_options
+from recency.sensing.advisor import Advisor
 from recency.sensing.learner import Learner
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source
@@ -79,6 +80,7 @@ class Contest:
             )
         self._name, self._source, self._settings = name, source, entrants[0]
         self._receivers = [_Receiver(source, settings) for settings in entrants]
+        self._advisor = Advisor(source.bands, self._settings, steered=False)
         self._pays = np.array(self._receivers[0].learner.idle_rewards)
         self._played = TimeBins(len(entrants) + 1, 3)
         self._bands = TimeBins(2, len(source.bands))
@@ -90,6 +92,7 @@ class Contest:
         while self._bands.slots != settings.slots and go_on():
             if not source.advance(0) or source.time_s >= end_s:
                 return
+            self._advisor.add(source.readings(), source.time_s)
             self._play([source.reading(band) for band in range(len(source.bands))])
 
     def _play(self, readings: Sequence[Reading]) -> None:
@@ -114,7 +117,9 @@ class Contest:
             self._bands.edges, idle[:, best] * self._pays[best], idle[:, best], judged[:, best]
         )
         worse = totals < totals[best] * (1 - 1e-9)
-        runs = [(each.learner.summary(), each.hops) for each in self._receivers]
+        ranking = self._advisor.ranking()
+        first = ranking.order[0] if ranking.usable.any() else None
+        runs = [(replace(r.learner.summary(), best_band=first), r.hops) for r in self._receivers]
         return Comparison(
             recording=self._name,
             settings=self._settings,

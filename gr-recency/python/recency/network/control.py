@@ -5,7 +5,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
-from typing import Any
+from typing import Annotated, Any
 
 import msgspec
 import zmq
@@ -14,6 +14,7 @@ from recency.errors import InputError, RecencyError
 from recency.network import sockets
 from recency.network.decoding import OtherVersionError, decode
 from recency.network.endpoints import Endpoint, Security
+from recency.sensing.results import Summary
 from recency.sensing.sensor import Sensor
 
 log = logging.getLogger(__name__)
@@ -24,8 +25,11 @@ VERSION = 1
 _LIMITS = sockets.Limits(frame_bytes=2**16, queue=256)
 _HINT = (
     'Send one frame such as {"command": "status"}; '
-    "the commands are status, best, rate, reward, exclude, include, reset and stop."
+    "the commands are status, best, channel, transmit, rate, reward, exclude, include, reset "
+    "and stop."
 )
+_ECHO_S = 0.02
+"""A transmitter that has gone off is still in the samples that the driver holds, up to 14 ms."""
 
 
 class _Request(
@@ -51,23 +55,52 @@ class Best(_Request):
         summary = sensor.summary()
         if summary.best_band is None:
             return {"band": None}
-        return asdict(summary.bands[summary.best_band])
+        answer = {
+            key: getattr(summary, key) for key in ("confidence", "ranking", "tied", "held_band")
+        }
+        return _entry(summary, summary.best_band) | answer
+
+
+class Channel(_Request):
+    def answer(self, sensor: Sensor) -> dict[str, Any]:
+        summary = sensor.summary()
+        held = {"held_band": summary.held_band, "age_s": summary.held_age_s}
+        return _entry(summary, summary.held_band) | held
+
+
+def _entry(summary: Summary, band: int | None) -> dict[str, Any]:
+    return {"band": None} if band is None else asdict(summary.bands[band])
+
+
+class Transmit(_Request):
+    on: bool
+    band: int | None = None
+    duration_s: Annotated[float, msgspec.Meta(ge=0)] | None = None
+
+    def answer(self, sensor: Sensor) -> dict[str, Any]:
+        endless = self.on and self.duration_s is None
+        sensor.set_transmitting(
+            self.on, self.band, None if endless else (self.duration_s or 0) + _ECHO_S
+        )
+        return {}
 
 
 class Rate(_Request):
     slot: int
     rate_bps: float
+    band: int | None = None
 
     def answer(self, sensor: Sensor) -> dict[str, Any]:
-        return {"reward": sensor.learner.report_rate(self.slot, self.rate_bps)}
+        return {"reward": sensor.learner.report_rate(self.slot, self.rate_bps, self.band)}
 
 
 class Reward(_Request):
     slot: int
     reward: float
+    band: int | None = None
 
     def answer(self, sensor: Sensor) -> dict[str, Any]:
-        sensor.learner.report_reward(self.slot, self.reward)
+        sensor.learner.report_reward(self.slot, self.reward, self.band)
         return {"reward": self.reward}
 
 
@@ -100,7 +133,7 @@ class Stop(_Request):
 
 
 _DECODER: "msgspec.json.Decoder[_Request]" = msgspec.json.Decoder(
-    Status | Best | Rate | Reward | Exclude | Include | Reset | Stop
+    Status | Best | Channel | Transmit | Rate | Reward | Exclude | Include | Reset | Stop
 )
 
 

@@ -1,4 +1,4 @@
-"""Publishes a run's slots and band changes, as topic plus JSON. See docs/network.md."""
+"""Publishes a run's slots, hops and held channel, as topic plus JSON. See docs/network.md."""
 
 import logging
 import secrets
@@ -14,7 +14,7 @@ import zmq
 
 from recency.network import sockets
 from recency.network.endpoints import Endpoint, Security
-from recency.sensing.results import Slot
+from recency.sensing.results import ChannelChange, Slot
 from recency.sensing.sensor import Sensor
 
 log = logging.getLogger(__name__)
@@ -31,6 +31,7 @@ def publishing(sensor: Sensor, endpoint: Endpoint, security: Security) -> Iterat
         log.info(f"Publishing events on {address}.")
         publisher = _Publisher(sensor, socket)
         sensor.listeners.append(publisher.on_slot)
+        sensor.channel_listeners.append(publisher.on_channel)
         try:
             yield address
         finally:
@@ -57,6 +58,11 @@ class _Publisher:
                 self._send(b"band", self._change(slot))
                 self._band = slot.band
             self._send(b"slot", slot.as_dict())
+
+    def on_channel(self, change: ChannelChange) -> None:
+        with self._lock:
+            if not self._ended:
+                self._send(b"channel", change.as_dict())
 
     def end(self) -> None:
         with self._lock:

@@ -1,1 +1,4 @@
-"""What the readings say of each band: counts, intervals and the ranking."""
+"""What the readings say of each band. docs/internals/statistics.md has the methods.
+
+counts -> estimate (with memory) -> trend -> ranking -> confidence -> held
+"""

@@ -37,6 +37,15 @@ class Tally:
             self.powers += 1
             self.power_db_sum += reading.power_db
 
+    def count(self, idle: bool | None, reward: float | None) -> None:
+        """Count one slot."""
+        self.sensed += 1
+        if reward is None:
+            self.no_reading += 1
+        else:
+            self.idle += bool(idle)
+            self.reward_sum += reward
+
     def is_sound(self) -> bool:
         """Whether `add` could have led to these counts."""
         counts = (self.idle, self.no_reading, self.powers, self.judged - self.idle)

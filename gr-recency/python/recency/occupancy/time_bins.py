@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from recency.detection.bins import Floats
+from recency.detection.bins import Floats, Ints
 
 _MOST_BINS = 512
 _FEWEST_BINS = 64
@@ -72,7 +72,7 @@ def regroup(sums: Floats, groups: int) -> Floats:
     return np.add.reduceat(sums, np.arange(count) * len(sums) // count)
 
 
-def ratio(totals: Floats, counts: Floats) -> Floats:
+def ratio(totals: Floats | Ints, counts: Floats | Ints) -> Floats:
     """Means, with NaN where there was nothing to take one over."""
     means: Floats = totals / np.where(counts > 0, counts, np.nan)
     return means

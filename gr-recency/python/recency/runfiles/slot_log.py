@@ -2,6 +2,7 @@
 
 import contextlib
 import threading
+import time
 from dataclasses import fields
 from datetime import datetime, timezone
 from pathlib import Path
@@ -14,8 +15,12 @@ from recency.sensing.results import Slot
 from recency.sensing.sensor import Sensor
 
 FORMAT = "recency-log"
-VERSION = 1
+VERSION = 2
 _BUFFER_BYTES = 2**16
+_INTERIM_S = 10.0
+"""A run that is killed leaves an answer that is this old, unless slots are few and bands many."""
+_INTERIM_SHARE = 0.25
+"""Interim summaries take at most this much of the room that the slots take."""
 
 
 class SlotLog:
@@ -30,6 +35,8 @@ class SlotLog:
         self._encoder = msgspec.json.Encoder()
         self._buffer = bytearray()
         self._lock = threading.Lock()
+        self._interim_due_s = time.monotonic() + _INTERIM_S
+        self._interim_owed_bytes = 0.0
         try:
             self._file = path.open("ab" if sensor.learner.slots else "wb", buffering=0)
         except OSError as error:
@@ -49,14 +56,26 @@ class SlotLog:
             }
         )
         sensor.listeners.append(self._add_slot)
+        sensor.learner.report_listeners.append(self._add_report)
 
-    def _add(self, line: object) -> None:
+    def _add(self, line: object) -> int:
+        """Return the line's length."""
         with self._lock:
+            before = len(self._buffer)
             self._encoder.encode_into(line, self._buffer, -1)
             self._buffer += b"\n"
+            return len(self._buffer) - before
+
+    def _add_report(self, slot: int, band: int, reward: float) -> None:
+        self._add({"for_slot": int(slot), "band": int(band), "reward": float(reward)})
 
     def _add_slot(self, slot: Slot) -> None:
-        self._add(slot)
+        self._interim_owed_bytes -= self._add(slot)
+        if self._interim_owed_bytes <= 0 and time.monotonic() >= self._interim_due_s:
+            self._interim_owed_bytes = (
+                self._add({"so_far": self._sensor.summary()}) / _INTERIM_SHARE
+            )
+            self._interim_due_s = time.monotonic() + _INTERIM_S
         if len(self._buffer) > _BUFFER_BYTES:
             self.flush()
 

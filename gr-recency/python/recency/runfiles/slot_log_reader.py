@@ -4,15 +4,17 @@ import io
 import logging
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, TypeVar
 
 import msgspec
 
 from recency.bands.band import Band
 from recency.errors import InputError
+from recency.occupancy.tally import Tally
 from recency.recordings.text.stream import TextStream
 from recency.runfiles.slot_log import FORMAT, VERSION
+from recency.sensing.results import Summary
 from recency.textfiles import check_version
 
 log = logging.getLogger(__name__)
@@ -22,6 +24,8 @@ _PATIENCE_LINES = 20
 """A file that starts with this many lines that are not a log's is something else."""
 
 _Level = Annotated[float, msgspec.Meta(ge=-1000, le=1000)]
+_Count = Annotated[int, msgspec.Meta(ge=0, le=2**53)]
+_Share = Annotated[float, msgspec.Meta(ge=-1e-6, le=1 + 1e-6)]
 _T = TypeVar("_T")
 
 
@@ -38,6 +42,16 @@ class LoggedSlot(msgspec.Struct, frozen=True):
     floor_db: _Level | None = None
     threshold_db: _Level | None = None
     unsure: bool = False
+    held_band: Annotated[int, msgspec.Meta(ge=0, lt=MAX_BANDS)] | None = None
+
+
+@dataclass(frozen=True)
+class Reported:
+    """What the user's link achieved on a band in an earlier slot."""
+
+    for_slot: int
+    band: Annotated[int, msgspec.Meta(ge=0, lt=MAX_BANDS)]
+    reward: Annotated[float, msgspec.Meta(ge=0, le=1)]
 
 
 @dataclass(frozen=True)
@@ -48,23 +62,41 @@ class Opening:
     program: str | None = None
     started: str | None = None
     settings: dict[str, Any] = field(default_factory=dict)
+    version: int = VERSION
 
 
 @dataclass(frozen=True)
 class _BandAtTheEnd:
     excluded: bool = False
+    sensed: _Count = 0
+    no_reading: _Count = 0
+    idle_fraction: _Share | None = None
+    mean_reward: _Share | None = None
+
+    def tally(self) -> Tally:
+        """The counts that these means came from."""
+        judged = max(self.sensed - self.no_reading, 0)
+        idle, reward_sum = (judged * (mean or 0) for mean in (self.idle_fraction, self.mean_reward))
+        return Tally(self.sensed, self.no_reading, round(idle), reward_sum)
 
 
 @dataclass(frozen=True)
 class Closing:
-    """What the summary line adds to the slots. A killed run has none."""
+    """What a summary line adds to the slots.
+
+    Attributes:
+        summary: The whole of it, from version 2 on.
+        interim: The run went on. A killed run has only these.
+    """
 
     bands: tuple[_BandAtTheEnd, ...] = ()
     retunes: int = 0
     overflows: int = 0
+    summary: Summary | None = None
+    interim: bool = False
 
 
-Entry = Opening | LoggedSlot | Closing
+Entry = Opening | LoggedSlot | Reported | Closing
 
 
 class SlotLogReader:
@@ -115,7 +147,16 @@ class SlotLogReader:
         if fields.get("format") == FORMAT:
             check_version(self.name, fields.get("version"), VERSION)
             return _convert(fields, Opening)
-        return _convert(fields["summary"], Closing) if "summary" in fields else None
+        if "for_slot" in fields:
+            return _convert(fields, Reported)
+        key = next((key for key in ("summary", "so_far") if key in fields), None)
+        if key is None:
+            return None
+        closing = _convert(fields[key], Closing)
+        summary = _convert(fields[key], Summary) if "ranking" in fields[key] else None
+        if summary and not _is_sound(summary):
+            raise msgspec.ValidationError("The summary names a band that it does not hold")
+        return replace(closing, summary=summary, interim=key == "so_far")
 
     def _lines(self) -> Iterator[tuple[int, str]]:
         if self._path == "-" and os.isatty(0):
@@ -130,6 +171,14 @@ class SlotLogReader:
                     yield from block.lines()
             except InputError as error:
                 log.warning(f"{error} It is read only up to there.")
+
+
+def _is_sound(summary: Summary) -> bool:
+    named = {summary.best_band, summary.held_band, summary.current_band, *summary.tied}
+    read = {band.band for band in summary.bands if band.occupancy is not None}
+    numbers = [band.band for band in summary.bands]
+    in_order = numbers == list(range(len(numbers)))
+    return in_order and named <= {None, *numbers} and read >= {*summary.ranking}
 
 
 def _convert(fields: object, kind: type[_T]) -> _T:

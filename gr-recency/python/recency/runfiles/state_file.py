@@ -5,19 +5,18 @@ import math
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
 
 import msgspec
 
+from recency.bands.band import Band
 from recency.errors import InputError
-from recency.occupancy.tally import Tally
 from recency.outputs import write_atomically
-from recency.sensing.learner import Learner
+from recency.sensing.learner import Learner, Learnt
 
 log = logging.getLogger(__name__)
 
 FORMAT = "recency-state"
-VERSION = 1
+VERSION = 2
 _SAVE_EVERY_S = 1.0
 _MOST_BYTES = 2**28
 
@@ -29,19 +28,15 @@ class _Kind:
 
 
 @dataclass(frozen=True)
-class _Learnt:
-    slots: Annotated[int, msgspec.Meta(ge=0)]
-    excluded: list[int]
-    tallies: list[Tally]
-    policy: dict[str, Any]
+class _Plan:
+    bands: list[tuple[float | None, float | None]]
 
 
 @dataclass(frozen=True)
-class _Saved:
+class _Saved(_Plan):
     policy: str
-    bands: list[tuple[float | None, float | None]]
     idle_rewards: list[float]
-    learnt: _Learnt
+    learnt: Learnt
 
 
 class StateFile:
@@ -56,7 +51,7 @@ class StateFile:
         self._bands = [(band.center_hz, band.width_hz) for band in learner.bands]
         if path.exists():
             self._resume(self._load())
-        self.save()
+        self._due_s = 0.0
 
     def _load(self) -> _Saved:
         try:
@@ -79,13 +74,16 @@ class StateFile:
             raise self._refusal("was learnt on other bands, or in another order")
         if not _alike(saved.idle_rewards, learner.idle_rewards):
             raise self._refusal("was learnt with other rewards (--reward, --snr)")
-        if len(learnt.tallies) != len(self._bands) or not all(t.is_sound() for t in learnt.tallies):
+        sound = learnt.slots >= 0 and all(tally.is_sound() for tally in learnt.tallies)
+        if len(learnt.tallies) != len(self._bands) or not sound:
             raise self._refusal("is damaged (its counts do not add up)")
         try:
-            learner.restore(learnt.slots, learnt.excluded, learnt.tallies, learnt.policy)
+            learner.restore(learnt)
         except InputError as error:
             raise self._refusal(f"cannot be resumed ({str(error).rstrip('.')})") from error
         log.info(f"Resuming from {self._path} after slot {learnt.slots:,}.")
+        if learnt.advisor is None:
+            log.info("That file holds only the policy's own looks, so occupancy is counted anew.")
 
     def _refusal(self, fault: str) -> InputError:
         return InputError(f"{self._path} {fault}. Give --state another name to start afresh.")
@@ -111,6 +109,17 @@ class StateFile:
     def close(self) -> None:
         """Save for the last time."""
         self.save()
+
+
+def saved_bands(path: Path) -> tuple[Band, ...] | None:
+    """The bands that a state file was learnt on, if it can be read and has frequencies."""
+    try:
+        with path.open("rb") as file:
+            places = msgspec.json.decode(file.read(_MOST_BYTES), type=_Plan).bands
+        bands = tuple(Band(*place) for place in places)
+    except (OSError, InputError, msgspec.MsgspecError, UnicodeError, RecursionError):
+        return None  # `StateFile` says what is wrong with it.
+    return bands if bands and all(None not in place for place in places) else None
 
 
 def _alike(these: list[float], those: list[float]) -> bool:

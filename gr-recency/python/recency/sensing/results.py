@@ -18,6 +18,7 @@ class Slot:
     floor_db: float | None
     threshold_db: float | None
     unsure: bool = False
+    held_band: int | None = None
 
     def as_dict(self) -> dict[str, Any]:
         """The fields as plain values, ready for JSON."""
@@ -42,6 +43,13 @@ class BandSummary:
     index: float | None
     unsure: bool
     excluded: bool
+    readings: int = 0
+    occupancy: float | None = None
+    occupancy_low: float | None = None
+    occupancy_high: float | None = None
+    recent_occupancy: float | None = None
+    peak_db: float | None = None
+    expected_reward: float | None = None
 
 
 @dataclass(frozen=True)
@@ -61,7 +69,38 @@ class Summary:
     hop_s: float | None = None
     sensing_s: float = 0.0
     resumed_slots: int = 0
+    ranking: tuple[int, ...] = ()
+    tied: tuple[int, ...] = ()
+    confidence: str = "none"
+    reason: str | None = None
+    listen_slots: int | None = None
+    listen_s: float | None = None
+    held_band: int | None = None
+    held_age_s: float | None = None
+    engine: str = "direct"
+    warnings: tuple[str, ...] = ()
+    error: str | None = None
 
     def as_dict(self) -> dict[str, Any]:
         """The fields as plain values, ready for JSON."""
-        return asdict(self) | {"bands": [asdict(band) for band in self.bands]}
+        lists = {name: list(getattr(self, name)) for name in ("ranking", "tied", "warnings")}
+        return vars(self) | lists | {"bands": [vars(band).copy() for band in self.bands]}
+
+
+@dataclass(frozen=True)
+class ChannelChange:
+    """The held channel has changed. docs/network.md describes the fields."""
+
+    slot: int
+    time_s: float
+    band: int | None
+    previous_band: int | None
+    name: str | None
+    center_hz: float | None
+    width_hz: float | None
+    reason: str
+    age_s: float | None
+
+    def as_dict(self) -> dict[str, Any]:
+        """The fields as plain values, ready for JSON."""
+        return asdict(self)

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
-from math import inf
+from math import inf, isclose
 
 from recency.detection.settings import DetectorSettings
+from recency.errors import InputError
 from recency.options import Options, documented, option
 
 
@@ -13,7 +14,8 @@ from recency.options import Options, documented, option
 class _PolicySettings(Options):
     policy: str = option(
         "recency", "--policy NAME", "recency, recency-markov, predictive, kl-ucb, ucb1, thompson, "
-        "dsee, rca, round-robin, random, or your own.", "Policy", "Policy")
+        "dsee, rca, round-robin, random, win-stay-lose-shift, survey, or your own.",
+        "Policy", "Policy")
     bonus: float | Callable[[float], float] | None = option(
         None, "--bonus C", "The constant in sqrt(C ln(n/tau)).",
         "Policy", "Bonus C", unset="the paper's", limits=(0, inf), strict=True)
@@ -60,4 +62,23 @@ class Settings(DetectorSettings, _PolicySettings):
         "Run", "Stop After (s)", limits=(1e-9, inf))
     seed: int = option(0, "--seed N", "For whatever is random.", "Run", "Seed", limits=(0, inf))
     _: KW_ONLY  # The order of the fields above is public, so new ones go below.
+    until_sure: bool = option(
+        False, "--until-sure", "Stop once the best band is known, or known to be tied.", "Run")
+    min_hold_s: float = option(
+        1.0, "--min-hold", "The least time between moves to a better band.",
+        "Held channel", "Least Hold (s)", limits=(0, inf))
+    leave_occupancy: float = option(
+        0.75, "--leave-at SHARE", "Leave at once when this share of the last 32 slots is busy.",
+        "Held channel", "Leave at Occupancy", limits=(0.01, 1))
+    recheck_s: float | None = option(
+        None, "--recheck", "Spend a slot on it whenever its last reading is this old.",
+        "Held channel", "Recheck After (s)", unset="never", limits=(1e-9, inf))
 # fmt: on
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        # A count that was worked out, such as 0.3 / 0.001, may miss a whole number by rounding.
+        if self.slots is not None and self.slots < inf:
+            if not isclose(self.slots, round(self.slots), rel_tol=1e-12):
+                raise InputError(f"--slots must be a whole number, not {self.slots:g}.")
+            object.__setattr__(self, "slots", round(self.slots))

@@ -74,7 +74,7 @@ class LogDigest:
                 self._add(entry)
             elif isinstance(entry, Opening):
                 self._open(entry)
-            else:
+            elif isinstance(entry, Closing) and not entry.interim:
                 self.closing = entry
         self.damaged = reader.damaged
         if not self.bins.slots:

@@ -1,0 +1,101 @@
+"""How sure the first of a ranking is, and how much longer to listen."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+
+from recency.detection.bins import Floats
+from recency.occupancy.counts import Counts
+from recency.occupancy.estimate import MEMORIES_TO_LISTEN, Z
+from recency.occupancy.ranking import TOLERANCE, UNUSABLE, Ranking
+
+_APART = 1.645 / Z
+"""Two bands are told apart by a one-sided test at 95 %."""
+_STOPPING = 3.0 / Z
+"""A run that stops as soon as it is sure has tried many times, so it asks for three sigmas."""
+_FEWEST_SLOTS = 200
+"""Until then, a band that has never changed may as well be in the middle of one long burst."""
+_FEWEST_TO_STOP = 500
+"""Likewise, with room for a run that stops at its first chance."""
+
+
+@dataclass(frozen=True)
+class Confidence:
+    """What may be said of the best band.
+
+    Attributes:
+        word: "sure", "tied", "undecided" or "none".
+        tied: The bands that cannot be told from the best.
+        reason: Why it is undecided, or why there is none.
+        listen_slots: About how many more it takes to decide, if more will help.
+        final: Listening on is of no use.
+    """
+
+    word: str
+    tied: tuple[int, ...] = ()
+    reason: str | None = None
+    listen_slots: int | None = None
+    final: bool = False
+
+
+def judge(ranking: Ranking, counts: Counts, excluded: Collection[int] = ()) -> Confidence:
+    """It is sure when the best is told from each rival, and none can be two points better."""
+    slots, found = counts.slots, ranking.estimate
+    unvisited = set(np.flatnonzero(counts.totals.looks == 0).tolist()) - set(excluded)
+    memories = MEMORIES_TO_LISTEN * found.site_memory * slots / max(counts.dwells, 1)
+    may_stop = slots >= max(_FEWEST_TO_STOP, memories) and not unvisited
+    if not ranking.order:
+        return Confidence("none", reason="No band has a reading.")
+    if not ranking.usable.any():
+        hopeless = bool((ranking.trend.own_low[list(ranking.order)] > 2 * UNUSABLE - 1).all())
+        why = "Each band that was read is busy nine tenths of the time or more, or earns nothing."
+        return Confidence("none", reason=why, final=may_stop and hopeless)
+
+    best, rivals = ranking.order[0], np.array(ranking.order[1:], int)
+    tolerance = TOLERANCE * ranking.idle_reward[best]
+    lead = ranking.reward[best] - ranking.reward[rivals]
+    # The margin of a difference, by the method of variance estimates recovery (MOVER).
+    own, wide = (np.hypot(m.below[best], m.above[rivals]) for m in (ranking.own, ranking.wide))
+    apart = lead > np.maximum(tolerance / 2, _APART * wide)
+    beaten = apart & (lead + tolerance >= wide)
+    close = (np.abs(lead) <= tolerance) & ~apart
+    in_step = np.maximum(found.unseen[best], found.unseen[rivals]) > TOLERANCE
+    equal = close & (lead + tolerance >= own) & ~in_step
+    # A doubtful band that ranks low despite its reward is a doubt, and no contest to be settled.
+    demoted = ranking.doubtful[rivals] & (lead < 0)
+    surely_beaten = (lead > _STOPPING * _APART * wide) & (lead + tolerance >= _STOPPING * wide)
+    final = may_stop and bool((beaten & surely_beaten | equal | demoted).all())
+    tied = tuple(rivals[~beaten & ranking.usable[rivals]].tolist())
+
+    misjudged = beaten & (ranking.if_misjudged[rivals] > lead + tolerance)
+    if ranking.doubtful[best] or (misjudged | demoted).any():
+        whose = "The best band's" if ranking.doubtful[best] else "Another band's"
+        why = f"{whose} verdicts are unsure. If you know the noise floor, give --noise-floor."
+        return Confidence("undecided", tied, why, final=final)
+    unsettled = ~(beaten | equal)
+    if (in_step & unsettled).any():
+        why = "The policy's looks keep a rhythm that periodic traffic could hide in. Run a survey."
+        return Confidence("undecided", tied, why)
+    needed = max(_FEWEST_SLOTS, memories)
+    if not (unsettled.any() or unvisited or slots < needed):
+        return Confidence("tied" if tied else "sure", tied, final=final)
+
+    if unvisited:
+        why, needed = "Some bands have not been looked at.", max(needed, slots + len(unvisited))
+    elif slots < needed:
+        slow = "Some bands change slowly, and the" if memories > _FEWEST_SLOTS else "The"
+        why = f"{slow} run is too short to have seen how the bands change."
+    else:
+        why = "Another band may yet prove better."
+    if unsettled.any() and slots >= _FEWEST_SLOTS:
+        needed = max(needed, slots * _shortfall(lead, own, wide, tolerance)[unsettled].max() ** 2)
+    return Confidence("undecided", tied, why, max(1, math.ceil(needed - slots)))
+
+
+def _shortfall(lead: Floats, own: Floats, wide: Floats, tolerance: float) -> Floats:
+    """By what factor each margin must shrink, which it does as the root of the time."""
+    lead = np.maximum(lead, 0)
+    to_beat = np.maximum(_APART * wide / np.maximum(lead, tolerance), wide / (lead + tolerance))
+    return np.where(lead > tolerance, to_beat, own / (lead + tolerance))

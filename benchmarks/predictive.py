@@ -1,4 +1,4 @@
-"""The predictive policy: its decision time, and what it earns beside recency and KL-UCB.
+"""The predictive policy: its decision time, and what it earns beside its strongest rivals.
 
 python benchmarks/predictive.py [PART...] [--runs 2000] [--seed N] [--trace FILE --columns LIST]
 """
@@ -20,8 +20,7 @@ from recency.simulation.history import Stretch
 from recency.simulation.player import REWARD, Player
 from recency.simulation.study import simulate
 
-RIVALS = ("recency", "kl-ucb")
-THREE = ("predictive", *RIVALS)
+POLICIES = ("predictive", "recency", "kl-ucb", "thompson", "win-stay-lose-shift")
 
 
 def totals(name: str, idle: Flags, rewards: Floats, marks: list[int]) -> Floats:
@@ -72,13 +71,13 @@ def _study(scenario: str, names: tuple[str, ...], runs: int, seed: int, hop_cost
     study = simulate(SCENARIOS[scenario], names, runs=runs, slots=2**15, seed=seed, options=options)
     for result in sorted(study.results, key=lambda result: -result.mean_reward.final):
         reward = result.mean_reward
-        print(f"  {scenario:16}{result.policy:16}{reward.final:.4f} ± {reward.final_error:.4f}")
+        print(f"  {scenario:16}{result.policy:20}{reward.final:.4f} ± {reward.final_error:.4f}")
 
 
 def paper(args: argparse.Namespace) -> None:
     print(f"Mean reward over {args.runs} runs of 2^15 slots")
-    for scenario in ("bernoulli-5", "slow-markov-10", "fast-markov-5"):
-        _study(scenario, THREE, args.runs, args.seed, 0)
+    for scenario in ("bernoulli-5", "slow-markov-10", "fast-markov-5", "periodic-5"):
+        _study(scenario, POLICIES, args.runs, args.seed, 0)
 
 
 def hops(args: argparse.Namespace) -> None:
@@ -87,42 +86,42 @@ def hops(args: argparse.Namespace) -> None:
 
 
 def recovery(args: argparse.Namespace) -> None:
-    print("Slots until 200 in a row pay 0.9, when the worst of bernoulli-5 rises to 0.95,")
+    print("Slots until 200 in a row earn 0.9, when the worst of bernoulli-5 rises to 0.95,")
     print("or 0.65, when the best falls to 0.1: the median of 48 runs, by the age at the change")
     rng, before = np.random.default_rng(args.seed), np.array([0.1, 0.7, 0.5, 0.6, 0.8])
     ages, after_slots, step = (2**11, 2**13, 2**15, 2**17), 30_000, 20
-    print(" " * 20, *(f"{age:>8,}" for age in ages))
+    print(" " * 28, *(f"{age:>8,}" for age in ages))
     for label, band, share, goal in (("rise", 0, 0.95, 0.9), ("fall", 4, 0.1, 0.65)):
-        medians: dict[str, list[float]] = {name: [] for name in THREE}
+        medians: dict[str, list[float]] = {name: [] for name in POLICIES}
         for age in ages:
             shares = np.repeat(before[:, None, None], age + after_slots, axis=2)
             shares[band, :, age:] = share
             marks = list(range(age, age + after_slots + 1, step))
-            delays: dict[str, list[float]] = {name: [] for name in THREE}
+            delays: dict[str, list[float]] = {name: [] for name in POLICIES}
             for _ in range(6):
                 idle = rng.random((5, 8, age + after_slots), np.float32) < shares
                 rewards = idle.astype(float)
-                for name in THREE:
+                for name in POLICIES:
                     sums = totals(name, idle, rewards, marks)
                     good = sums[:, 10:] - sums[:, :-10] >= goal * 10 * step
                     delays[name] += list(np.where(good.any(1), good.argmax(1) * step, np.inf))
-            for name in THREE:
+            for name in POLICIES:
                 medians[name].append(float(np.median(delays[name])))
         for name, row in medians.items():
-            print(f"  {label:6}{name:12}", *(f"{delay:8,.0f}" for delay in row))
+            print(f"  {label:6}{name:20}", *(f"{delay:8,.0f}" for delay in row))
 
 
 def random(args: argparse.Namespace) -> None:
-    print("predictive less the better of recency and kl-ucb: 30 random scenarios of 32 runs each")
-    print(f"  {'':24}{'mean':>8}{'worst':>8}  below -0.01")
+    print("predictive less the best of its rivals: 30 random scenarios of 32 runs each")
+    print(f"  {'':27}{'mean':>8}{'worst':>8}  below -0.01")
     for number, family in enumerate(FAMILIES):
         leads = []
         for case in range(30):
             history = draw(family, [args.seed, number, case], 32)
-            own, *others = (mean_rewards(name, *history).mean() for name in THREE)
+            own, *others = (mean_rewards(name, *history).mean() for name in POLICIES)
             leads.append(own - max(others))
         below = sum(lead < -0.01 for lead in leads)
-        print(f"  {family:24}{np.mean(leads):+8.4f}{min(leads):+8.4f}  {below}", flush=True)
+        print(f"  {family:27}{np.mean(leads):+8.4f}{min(leads):+8.4f}  {below}", flush=True)
 
 
 def trace(args: argparse.Namespace) -> None:
@@ -136,9 +135,9 @@ def trace(args: argparse.Namespace) -> None:
     rng, count = np.random.default_rng(args.seed), len(rows[0])
     orders = np.array([range(count), *(rng.permutation(count) for _ in range(200))])
     idle = np.ascontiguousarray(np.array(rows).T[orders.T])
-    for name in THREE:
+    for name in POLICIES:
         first, *rest = mean_rewards(name, idle, idle.astype(float))
-        print(f"  {name:12}{first:.4f}  {np.mean(rest):.4f} ({np.std(rest):.4f})")
+        print(f"  {name:20}{first:.4f}  {np.mean(rest):.4f} ({np.std(rest):.4f})")
 
 
 PARTS: dict[str, Callable[[argparse.Namespace], None]] = {

@@ -83,7 +83,7 @@ def _any(rng: Rng, slots: int, share: float) -> Flags:
 
 
 Occupancy = Callable[[Rng, int, float], Flags]
-Pay = Callable[[Rng, int], Floats]
+Reward = Callable[[Rng, int], Floats]
 
 
 def _one(rng: Rng, slots: int) -> Floats:
@@ -99,7 +99,7 @@ def _rate(rng: Rng, slots: int) -> Floats:
     return rng.beta(mean * sharpness, (1 - mean) * sharpness, slots)
 
 
-FAMILIES: dict[str, tuple[Occupancy, Pay]] = {
+FAMILIES: dict[str, tuple[Occupancy, Reward]] = {
     "no memory": (independent, _one),
     "Markov": (markov, _one),
     "heavy-tailed": (heavy_tailed, _one),
@@ -107,9 +107,9 @@ FAMILIES: dict[str, tuple[Occupancy, Pay]] = {
     "periodic": (periodic, _one),
     "daily cycle": (daily, _one),
     "lasting changes": (changing, _one),
-    "mixed, unequal pay": (_any, _capacity),
-    "no memory, unequal pay": (independent, _capacity),
-    "no memory, varying pay": (independent, _rate),
+    "mixed, unequal reward": (_any, _capacity),
+    "no memory, unequal reward": (independent, _capacity),
+    "no memory, varying reward": (independent, _rate),
     "survey": (survey, _one),
 }
 
@@ -119,11 +119,11 @@ def draw(family: str, seed: list[int], runs: int) -> tuple[Flags, Floats]:
 
     A run is the same history from another starting point, with the bands in another order.
     """
-    rng, (occupancy, pay) = np.random.default_rng(seed), FAMILIES[family]
+    rng, (occupancy, reward) = np.random.default_rng(seed), FAMILIES[family]
     count, slots = rng.choice(BAND_COUNTS), int(rng.choice(LENGTHS))
     shares = rng.uniform(*SHARE_RANGES[rng.integers(len(SHARE_RANGES))], count)
     idle = np.array([occupancy(rng, 2 * slots, share) for share in shares])
-    rewards = idle * np.array([pay(rng, 2 * slots) for _ in shares])
+    rewards = idle * np.array([reward(rng, 2 * slots) for _ in shares])
     bands = np.array([rng.permutation(count) for _ in range(runs)]).T[:, :, None]
     times = rng.integers(slots, size=(runs, 1)) + np.arange(slots)
     return np.ascontiguousarray(idle[bands, times]), np.ascontiguousarray(rewards[bands, times])

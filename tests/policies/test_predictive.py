@@ -1,6 +1,7 @@
 """The predictive policy: what it believes, what it earns, and how it is kept."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,10 +9,13 @@ import pytest
 from recency.errors import InputError
 from recency.policies import PolicyOptions, make_policy
 from recency.policies.predictive.belief import Belief, SharedBelief, forecast, observe
+from recency.policies.predictive.periodic import is_periodic
 from recency.policies.predictive.policy import Predictive
-from recency.simulation.catalogue import SCENARIOS
+from recency.simulation.channels import Bernoulli, GilbertElliott, Periodic, Uniform
+from recency.simulation.scenario import Change, Scenario
 from recency.simulation.study import simulate
 
+RELEASED = Path(__file__).parents[1] / "released"
 FIVE = [0.1, 0.7, 0.5, 0.6, 0.8]
 
 
@@ -44,7 +48,7 @@ def play(policy, rows):
 
 def rewards(scenario, names, runs, slots=2**15, **options):
     study = simulate(
-        SCENARIOS[scenario], names, runs=runs, slots=slots, seed=1, options=PolicyOptions(**options)
+        scenario, names, runs=runs, slots=slots, seed=1, options=PolicyOptions(**options)
     )
     return {result.policy: result.mean_reward.final for result in study.results}
 
@@ -66,6 +70,85 @@ def test_the_forecast_approaches_that_of_the_true_chain(p10, p01):
 )
 def test_it_earns_nearly_what_knowing_the_bands_would(scenario, runs, least):
     assert rewards(scenario, ["predictive"], runs)["predictive"] > least
+
+
+ALTERNATING = Scenario((GilbertElliott(0.95, 0.95),) * 32)
+CROWDED = Scenario(tuple(Bernoulli(p) for p in np.linspace(0.02, 0.3, 32).tolist()))
+POOR = (Uniform(0.29, 0.31), *[Uniform(0.1, 0.12)] * 4)
+BETTER_RATE = Scenario(POOR, (Change((*POOR[:4], Uniform(0.5, 0.52)), after_share=0.5),))
+
+
+@pytest.mark.parametrize(
+    ("scenario", "runs", "slots", "without", "reached"),
+    [
+        pytest.param(ALTERNATING, 64, 300, 0.69, 0.75, id="shared prior over the models"),
+        pytest.param(CROWDED, 256, 2000, 0.236, 0.241, id="shared prior of the idle share"),
+        pytest.param("rise-5", 16, 2**15, 0.842, 0.867, id="doubt of the chance of idle"),
+        pytest.param(BETTER_RATE, 32, 16_000, 0.396, 0.400, id="doubt of the reward"),
+    ],
+)
+def test_each_part_earns_its_place(scenario, runs, slots, without, reached):
+    """`without` is the mean reward with that part taken out of the code."""
+    assert rewards(scenario, ["predictive"], runs, slots)["predictive"] > (without + reached) / 2
+
+
+def bursts(slots, period, busy, phase=0.0):
+    return (np.arange(slots) + phase) % period >= busy
+
+
+def periods(policy):
+    return [band.timing[2] if is_periodic(band) else None for band in policy.memory()[1]]
+
+
+def test_on_periodic_bands_it_nears_the_chance_that_any_is_idle():
+    bands = Periodic(5, 3), Periodic(13.7, 6), Periodic(41.3, 30)
+    any_idle = 1 - np.prod([1 - band.idle_share for band in bands])
+    assert rewards(Scenario(bands), ["predictive"], 8, 8000)["predictive"] > any_idle - 0.03
+
+
+@pytest.mark.parametrize(("period", "busy"), [(3, 1), (4.615, 2.3), (10.24, 1), (250, 100)])
+def test_it_finds_a_period_through_false_alarms(period, busy):
+    policy, slots = predictive(1), int(60 * period) + 600
+    play(policy, bursts(slots, period, busy)[:, None] & rows_of([0.995], slots))
+    assert periods(policy) == [pytest.approx(period, rel=1e-3)]
+
+
+def test_it_drops_a_period_that_ends_and_learns_the_next():
+    policy = predictive(1)
+    play(policy, bursts(2000, 7, 3)[:, None])
+    play(policy, rows_of([0.5], 30))
+    assert periods(policy) == [None]
+    play(policy, bursts(500, 11, 3)[:, None])
+    assert periods(policy) == [pytest.approx(11, rel=1e-3)]
+
+
+def test_it_sees_no_period_in_random_traffic():
+    rows = np.column_stack(
+        [rows_of([0.3, 0.9], 5000), chain(5000, 0.1, 0.1), chain(5000, 0.02, 0.05)]
+    )
+    policy = predictive(4, views=(0,) * 4)
+    for part in np.split(rows, 250):
+        play(policy, part)
+        assert periods(policy) == [None] * 4
+
+
+def test_a_period_is_saved():
+    rows = np.column_stack([bursts(1500, 6, 3), bursts(1500, 9.5, 4)])
+    first, second = predictive(2), predictive(2)
+    play(first, rows[:1000])
+    state = json.loads(json.dumps(first.state(), allow_nan=False))
+    second.restore(state)
+    assert periods(second) == pytest.approx([6, 9.5], rel=1e-2)
+    assert list(play(second, rows[1000:])) == list(play(first, rows[1000:]))
+
+
+def test_a_released_state_opens_whole():
+    old = json.loads((RELEASED / "state-1-predictive.json").read_text())["learnt"]["policy"]
+    policy = predictive(2, views=(0, 0))
+    policy.restore(old)
+    new = policy.state()
+    assert new["state"] == old["state"]
+    assert [{key: band[key] for key in old["bands"][0]} for band in new["bands"]] == old["bands"]
 
 
 def test_it_beats_its_closest_rival_when_hops_are_dear():
@@ -151,6 +234,7 @@ def test_bands_that_never_change_leave_a_sound_state(shares):
 
 def test_plain_python_takes_the_same_path_as_machine_code(monkeypatch):
     rows, options = rows_of(FIVE, 300), {"hop_cost_slots": 1.5, "views": (0, 0, 1, 2, 2)}
+    rows[:, 0] = bursts(300, 5.5, 1)
     compiled = play(predictive(5, **options), rows)
     monkeypatch.setattr(Predictive, "compile_live", False)
     assert list(play(predictive(5, **options), rows)) == list(compiled)
@@ -167,7 +251,16 @@ def test_it_resumes_exactly():
 
 @pytest.mark.parametrize(
     ("name", "value"),
-    [("weight", [1.0]), ("mu", [7.0] * 16), ("doubt", -1.0), ("idle_pay", 2.0), ("read_at", 999)],
+    [
+        ("weight", [1.0]),
+        ("mu", [7.0] * 16),
+        ("doubt", -1.0),
+        ("idle_pay", 2.0),
+        ("read_at", 999),
+        ("timing", [0.0]),
+        ("timing", [0.0, 0.0, 1e-9]),
+        ("evidence", "high"),
+    ],
 )
 def test_a_state_that_no_run_can_reach_is_refused(name, value):
     policy = predictive(2)

@@ -1,9 +1,10 @@
 """The stored form of a policy's state."""
 
+import copy
 import dataclasses
 import json
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -34,6 +35,13 @@ class Snapshot:
 def stored_as(key: str, default: _T) -> _T:
     """A dataclass field that state files know by another name."""
     return dataclasses.field(default=default, metadata={"key": key})
+
+
+def optional(default: _T) -> _T:
+    """A dataclass field that the state files of an earlier release lack."""
+    return dataclasses.field(
+        default_factory=lambda: copy.copy(default), metadata={"optional": True}
+    )
 
 
 def _keys(kind: Any) -> dict[str, str]:
@@ -75,14 +83,16 @@ def convert(stored: object, kind: type[_T]) -> _T:
 
     if not isinstance(stored, dict):
         raise damaged(f"{kind.__name__} is no JSON object")
-    for key in _keys(kind).values():
-        if key not in stored:
+    values = {name: stored[key] for name, key in _keys(kind).items() if key in stored}
+    for field in dataclasses.fields(cast(Any, kind)):
+        key = field.metadata.get("key", field.name)
+        if key not in stored and not field.metadata.get("optional"):
             raise damaged(f"{key} is missing")
-        if isinstance(stored[key], int) and abs(stored[key]) >= 2**63:
+        if isinstance(stored.get(key), int) and abs(stored[key]) >= 2**63:
             raise damaged(f"{key} is too large")
     try:
         json.dumps(stored, allow_nan=False)
-        return msgspec.convert({name: stored[key] for name, key in _keys(kind).items()}, kind)
+        return msgspec.convert(values, kind)
     except (msgspec.ValidationError, ValueError, TypeError) as error:
         raise damaged(error) from None
 

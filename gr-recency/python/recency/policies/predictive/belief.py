@@ -1,6 +1,7 @@
 """What `predictive` believes of one band: a Bayesian mixture of the `models`.
 
-Each model follows the first two moments of the long-run share mu and the present chance x.
+Each model keeps the means, variances and covariance of the long-run idle share mu and the present
+chance of idle x, and updates them by moment matching. Bayes' rule weighs the models.
 """
 
 from collections.abc import Callable
@@ -11,23 +12,23 @@ import numpy as np
 
 from recency.policies.predictive.models import (
     CHANGE_RATE,
-    EDGE,
-    LASTING,
+    FIRST_UNCERTAINTY,
+    LEAST_CHANCE,
     LOWEST_SHARE,
     MEMORY,
     MODEL_COUNT,
     NEW_VARIANCE,
     PRIOR,
-    SWING,
-    UNSURE_AT_FIRST,
-    kept,
+    VARIANCE_SHARE,
+    X_WEIGHT,
+    memory_after,
 )
 from recency.policies.rule import Band, State, kernel
 
 _PRIOR_BANDS = 3.0
-"""The other bands' votes on the models count against this many for the prior."""
+"""A band's prior over the models averages the other bands' weights and this many of `PRIOR`."""
 _LEAST_USUAL_SHARE = 0.4
-"""Busy bands say little of the next one: a survey has steady carriers beside empty channels."""
+"""An unseen band is expected to be at least this idle: empty channels lie beside busy ones."""
 
 
 def _each_model(values: Any) -> Callable[[], list[float]]:
@@ -36,7 +37,7 @@ def _each_model(values: Any) -> Callable[[], list[float]]:
 
 @dataclass(slots=True)
 class SharedBelief(State):
-    """The bands of one receiver are often alike, so together they set each one's prior."""
+    """The shared prior. Bands are often alike, so each starts from what the others have shown."""
 
     band_count: int = 1
     votes: list[float] = field(default_factory=_each_model(0.0))
@@ -64,7 +65,7 @@ class Belief(Band):
     share: float = 0.5
     """The mixture's mu."""
     square: float = 0.25
-    """The long-run mean of u^2, where u = mu + LASTING (x - mu)."""
+    """The long-run mean of u^2, where u = mu + X_WEIGHT (x - mu)."""
     excess: list[float] = field(default_factory=_each_model(0.0))
     square_excess: list[float] = field(default_factory=_each_model(0.0))
     """What the last readings add to those two. It fades as `memory` to the power of the gap."""
@@ -79,7 +80,7 @@ class _Moments(NamedTuple):
 
 
 @kernel
-def within(value: float, margin: float) -> float:
+def clamp(value: float, margin: float) -> float:
     """The nearest value that is at least `margin` from 0 and from 1."""
     return min(max(value, margin), 1 - margin)
 
@@ -89,27 +90,27 @@ def long_run_share(state: SharedBelief, band: Belief) -> float:
     """The band's idle share; for one that is not yet known, the usual share of the others."""
     if band.known:
         return band.share
-    return within(
-        max((state.known_shares + 0.5) / (state.known_count + 1), _LEAST_USUAL_SHARE), EDGE
+    return clamp(
+        max((state.known_shares + 0.5) / (state.known_count + 1), _LEAST_USUAL_SHARE), LEAST_CHANCE
     )
 
 
 @kernel
 def forecast(state: SharedBelief, band: Belief, gap: int) -> tuple[float, float]:
-    """The chance of idle, `gap` slots after the last reading, and how unsure it is.
+    """The chance of idle, `gap` slots after the last reading, and its uncertainty.
 
-    The second is the variance of u over u (1 - u). For a mean of N looks it would be 1 / (N + 1).
+    The uncertainty is var(u) / (u (1 - u)), which for a mean of N readings would be 1 / (N + 1).
     """
     if not band.known:
-        return long_run_share(state, band), UNSURE_AT_FIRST
+        return long_run_share(state, band), FIRST_UNCERTAINTY
     chance, u, square = band.share, band.share, band.square
     for j in range(MODEL_COUNT):
-        power = kept(j, gap)
+        power = memory_after(j, gap)
         chance += power * band.excess[j]
-        u += power * band.excess[j] * LASTING[j]
+        u += power * band.excess[j] * X_WEIGHT[j]
         square += power * band.square_excess[j]
-    u = within(u, EDGE)
-    return within(chance, EDGE), within((square - u * u) / (u * (1 - u)), 1e-9)
+    u = clamp(u, LEAST_CHANCE)
+    return clamp(chance, LEAST_CHANCE), clamp((square - u * u) / (u * (1 - u)), 1e-9)
 
 
 @kernel
@@ -117,8 +118,8 @@ def mean_chance(band: Belief, gap: int, slots: float) -> float:
     """The chance of idle, averaged with falling weights over the coming `slots` slots."""
     chance = band.share
     for j in range(MODEL_COUNT):
-        chance += kept(j, gap) * band.excess[j] / (slots - (slots - 1) * MEMORY[j])
-    return within(chance, EDGE)
+        chance += memory_after(j, gap) * band.excess[j] / (slots - (slots - 1) * MEMORY[j])
+    return clamp(chance, LEAST_CHANCE)
 
 
 @kernel
@@ -126,20 +127,21 @@ def idle_run_slots(band: Belief) -> float:
     """How long the band stays idle once it is."""
     ends = 0.0
     for j in range(MODEL_COUNT):
-        ends += band.weight[j] * (1 - band.mu[j]) * (1 - MEMORY[j] * SWING[j])
-    return 1 / max(ends, EDGE)
+        ends += band.weight[j] * (1 - band.mu[j]) * (1 - MEMORY[j] * VARIANCE_SHARE[j])
+    return 1 / max(ends, LEAST_CHANCE)
 
 
 @kernel
 def _drawn_variance(j: int, mu: float, mu_variance: float) -> float:
-    """Of a new x about mu."""
-    variance: float = SWING[j] * (mu * (1 - mu) - mu_variance)
+    """The variance about mu of an x that is drawn anew."""
+    variance: float = VARIANCE_SHARE[j] * (mu * (1 - mu) - mu_variance)
     return variance
 
 
 @kernel
 def _after_gap(band: Belief, j: int, gap: int) -> _Moments:
-    keep, mu, mu_variance = kept(j, gap), band.mu[j], band.mu_variance[j]
+    """Model j's moments after `gap` slots without a reading."""
+    keep, mu, mu_variance = memory_after(j, gap), band.mu[j], band.mu_variance[j]
     offset, drawn = band.x[j] - mu, mu_variance + _drawn_variance(j, mu, mu_variance)
     return _Moments(
         mu,
@@ -151,12 +153,12 @@ def _after_gap(band: Belief, j: int, gap: int) -> _Moments:
 
 
 @kernel
-def _renewed(old: _Moments, j: int, part: float) -> _Moments:
-    """The moments of a mixture in which `part` is a band that nothing is known of."""
+def _after_change(old: _Moments, j: int, part: float) -> _Moments:
+    """The moments if, with probability `part`, the band has become an unknown one."""
     new, rest, mu_step, x_step = NEW_VARIANCE[j], 1 - part, 0.5 - old.mu, 0.5 - old.x
     return _Moments(
         old.mu + part * mu_step,
-        within(old.x + part * x_step, EDGE),
+        clamp(old.x + part * x_step, LEAST_CHANCE),
         rest * old.mu_variance + part * (new + rest * mu_step * mu_step),
         rest * old.x_variance + part * (new + _drawn_variance(j, 0.5, new) + rest * x_step**2),
         rest * old.covariance + part * (new + rest * mu_step * x_step),
@@ -168,14 +170,14 @@ def _take_reading(band: Belief, j: int, before: _Moments, idle: bool) -> None:
     """Update x as a Beta variable, and mu by its regression on x."""
     mu, x, mu_variance, x_variance, covariance = before
     spread = x * (1 - x)
-    x_variance = spread if SWING[j] == 1 else min(max(x_variance, 1e-12), spread)
+    x_variance = spread if VARIANCE_SHARE[j] == 1 else min(max(x_variance, 1e-12), spread)
     gain, slope = x_variance / spread, covariance / x_variance
     new_x = x + gain * (idle - x)
     new_x_variance = new_x * (1 - new_x) * gain / (1 + gain)
-    new_mu = within(mu + slope * (new_x - x), LOWEST_SHARE[j])
+    new_mu = clamp(mu + slope * (new_x - x), LOWEST_SHARE[j])
     new_spread = new_mu * (1 - new_mu)
     # What x leaves unexplained of mu scales with mu (1 - mu), as it does for a Beta variable.
-    residual = max(mu_variance - slope * covariance, 0.3 * mu_variance * (SWING[j] == 1))
+    residual = max(mu_variance - slope * covariance, 0.3 * mu_variance * (VARIANCE_SHARE[j] == 1))
     residual *= new_spread / max(mu * (1 - mu) - covariance * slope * gain, 1e-6)
     band.mu[j], band.x[j], band.x_variance[j] = new_mu, new_x, new_x_variance
     band.covariance[j] = slope * new_x_variance
@@ -184,6 +186,7 @@ def _take_reading(band: Belief, j: int, before: _Moments, idle: bool) -> None:
 
 @kernel
 def _start(state: SharedBelief, band: Belief) -> None:
+    """Before a band's first reading, centre its models on the other bands' idle share."""
     usual = long_run_share(state, band)
     for j in range(MODEL_COUNT):
         mu = 0.5 if MEMORY[j] < 0 else usual
@@ -209,7 +212,7 @@ def observe(state: SharedBelief, band: Belief, gap: int, idle: bool) -> None:
         # A model that holds all the weight gets no fresh start, which would only blur its moments.
         fresh = min(CHANGE_RATE[j] * gap, 1.0) * prior * max(1 - band.weight[j], 0.0) + 1e-30
         weight = band.weight[j] + fresh
-        before = _renewed(_after_gap(band, j, gap), j, fresh / weight)
+        before = _after_change(_after_gap(band, j, gap), j, fresh / weight)
         band.weight[j] = weight * prior / band.prior[j] * (before.x if idle else 1 - before.x)
         band.prior[j] = prior
         _take_reading(band, j, before, idle)
@@ -226,9 +229,10 @@ def observe(state: SharedBelief, band: Belief, gap: int, idle: bool) -> None:
 
 @kernel
 def _prepare_forecasts(band: Belief) -> None:
+    """Sum over the models once, so that a forecast has only to fade the excesses."""
     share = square = 0.0
     for j in range(MODEL_COUNT):
-        weight, mu, mu_variance, k = band.weight[j], band.mu[j], band.mu_variance[j], LASTING[j]
+        weight, mu, mu_variance, k = band.weight[j], band.mu[j], band.mu_variance[j], X_WEIGHT[j]
         offset = band.x[j] - mu
         later = mu * mu + mu_variance + k * k * _drawn_variance(j, mu, mu_variance)
         variance = (1 - k) * ((1 - k) * mu_variance + 2 * k * band.covariance[j])

@@ -19,21 +19,25 @@ from recency.policies.predictive.belief import (
     long_run_share,
     mean_chance,
 )
-from recency.policies.predictive.doubt import pulled_up
-from recency.policies.predictive.reward import RewardBand, expected_reward, hoped_reward
+from recency.policies.predictive.doubt import raised_by_absence
+from recency.policies.predictive.periodic import PeriodicBand, is_periodic, periodic_forecast
+from recency.policies.predictive.reward import expected_reward, optimistic_reward
 from recency.policies.rule import NO_BAND, kernel
 
-_FIRST_PATIENCE, _LAST_PATIENCE = 24.0, 1000.0
-"""P over the number of bands, at the start and at most."""
-_PATIENCE_A_SLOT = 1.5
+_FIRST_PATIENCE, _PATIENCE_A_SLOT, _LAST_PATIENCE = 24.0, 1.5, 1000.0
+"""P = min(24 K + 1.5 n, 1000 K) for K bands. Each factor of K keeps the share of slots that go to
+checking on poor bands the same for any number of them."""
 _UNKNOWN_PATIENCE = 7.0
-"""P over the number of bands, for a band that has not yet given a reading."""
-_FIRST_Z_SQUARED, _Z_SQUARED_GROWTH, _SETTLED_LOOKS = 1.8, 0.3, 250.0
+"""P / K for a band that has not yet given a reading: a good band in hand delays the first round."""
+_FIRST_Z_SQUARED, _Z_SQUARED_GROWTH, _SETTLED_READINGS = 1.8, 0.3, 250.0
+"""The bound is z standard deviations wide. z^2 grows with the logarithm of the readings a band, as
+in UCB, and stops at z = 1.9."""
 _Z_SQUARED_ABSENT, _MOST_ADDED = 8.0, 3.0
-"""Absence widens the bound too, so that a few unlucky looks do not rule a band out."""
-_SHORT_STAY, _LONG_STAY, _FIRST_STAY = 6.0, 50.0, 3.0
-"""The stays that the cost of a hop is spread over, in units of that cost."""
+"""An absence adds 8 gap / P to z^2, up to 3, so that a few unlucky readings rule no band out."""
+_SHORT_STAY, _FIRST_STAY, _LONG_STAY = 6.0, 3.0, 50.0
 _STAY_A_SLOT = 0.05
+"""The stays that a hop's cost is spread over, in units of that cost. A long stay starts at 3, grows
+by a twentieth of the run's age, and ends at 50, where a hop must gain 2 %."""
 
 
 @dataclass(slots=True)
@@ -47,6 +51,7 @@ class PredictiveState(SharedBelief):
     owed_slots: float = 0.0
     """The part of a slot that hops have cost and `now` does not yet show."""
     patience: float = 1.0
+    """P."""
     unknown_patience: float = 1.0
     z_squared: float = _FIRST_Z_SQUARED
     shares_views: bool = False
@@ -55,23 +60,23 @@ class PredictiveState(SharedBelief):
 
 
 @dataclass(slots=True)
-class PredictiveBand(RewardBand):
+class PredictiveBand(PeriodicBand):
     read_at: int = 0
     """The time of its last reading, chosen or overheard."""
     doubt: float = 0.0
-    """Slots of absence that its readings have not made up for."""
+    """See the `doubt` module."""
 
 
 @kernel
-def set_pace(state: PredictiveState) -> None:
+def update_schedule(state: PredictiveState) -> None:
     """Bring P and z up to the run's age."""
     count, age = state.band_count, state.now + 1
     patience = min(_FIRST_PATIENCE * count + _PATIENCE_A_SLOT * age, _LAST_PATIENCE * count)
-    dearness = 1 + state.hop_cost_slots / 2
-    state.patience = patience * dearness
-    state.unknown_patience = _UNKNOWN_PATIENCE * count * dearness
-    looks = min(age / count, _SETTLED_LOOKS)
-    state.z_squared = _FIRST_Z_SQUARED + _Z_SQUARED_GROWTH * math.log1p(looks)
+    hop_factor = 1 + state.hop_cost_slots / 2
+    state.patience = patience * hop_factor
+    state.unknown_patience = _UNKNOWN_PATIENCE * count * hop_factor
+    readings = min(age / count, _SETTLED_READINGS)
+    state.z_squared = _FIRST_Z_SQUARED + _Z_SQUARED_GROWTH * math.log1p(readings)
 
 
 @kernel
@@ -81,53 +86,66 @@ def next_gap(state: PredictiveState, band: PredictiveBand) -> int:
 
 
 @kernel
-def _hope(state: PredictiveState, band: PredictiveBand, chance: float, unsure: float) -> float:
+def best_forecast(state: PredictiveState, band: PredictiveBand, gap: int) -> tuple[float, float]:
+    """As `forecast`, but from the band's period where it has one."""
+    chance, uncertainty = forecast(state, band, gap)
+    if is_periodic(band):
+        chance = periodic_forecast(band, band.read_at + gap, chance)
+    return chance, uncertainty
+
+
+@kernel
+def _index_at(
+    state: PredictiveState, band: PredictiveBand, chance: float, uncertainty: float
+) -> float:
     """The index for this chance of idle. U is Wilson's bound, or the normal one if that is less."""
     gap = next_gap(state, band)
     z_squared = state.z_squared + min(_Z_SQUARED_ABSENT * gap / state.patience, _MOST_ADDED)
-    x, spread = z_squared * unsure / (1 - unsure), chance * (1 - chance)
+    x, spread = z_squared * uncertainty / (1 - uncertainty), chance * (1 - chance)
     wilson = (chance + x / 2 + math.sqrt(x * (spread + x / 4))) / (1 + x)
-    bound = min(wilson, chance + math.sqrt(z_squared * unsure * spread))
+    bound = min(wilson, chance + math.sqrt(z_squared * uncertainty * spread))
     patience = state.patience if band.known else state.unknown_patience
-    high = pulled_up(bound, gap + band.doubt, patience)
-    reward = hoped_reward(band, state.now + 1, state.patience)
+    high = raised_by_absence(bound, gap + band.doubt, patience)
+    reward = optimistic_reward(band, state.now + 1, state.patience)
     return max(high * reward + (1 - high) * band.busy_reward, expected_reward(band, chance))
 
 
 @kernel
 def index(state: PredictiveState, band: PredictiveBand) -> float:
-    """Where hops are free."""
-    chance, unsure = forecast(state, band, next_gap(state, band))
-    return _hope(state, band, chance, unsure)
+    """The index where hops are free."""
+    chance, uncertainty = best_forecast(state, band, next_gap(state, band))
+    return _index_at(state, band, chance, uncertainty)
 
 
 @kernel
 def _index_in_view(state: PredictiveState, band: PredictiveBand) -> float:
-    """Staying is worth the next slot, or a short wait for the band to clear."""
+    """The index of a band that needs no hop: for the next slot, or a short wait for it to clear."""
     gap = next_gap(state, band)
-    chance, unsure = forecast(state, band, gap)
+    chance, uncertainty = best_forecast(state, band, gap)
     soon = mean_chance(band, gap, 1 + _SHORT_STAY * state.hop_cost_slots)
-    return _hope(state, band, max(chance, soon), unsure)
+    return _index_at(state, band, max(chance, soon), uncertainty)
 
 
 @kernel
 def _index_after_hop(state: PredictiveState, band: PredictiveBand) -> float:
     """Reward over time, hop included, for the best of three stays: a slot, an idle run, or long."""
     cost = state.hop_cost_slots
-    chance, unsure = forecast(state, band, next_gap(state, band) + int(state.owed_slots + cost))
-    for_a_slot = _hope(state, band, chance, unsure) / (1 + cost)
+    chance, uncertainty = best_forecast(
+        state, band, next_gap(state, band) + int(state.owed_slots + cost)
+    )
+    for_a_slot = _index_at(state, band, chance, uncertainty) / (1 + cost)
     idle_slots = chance * idle_run_slots(band)
     for_a_run = idle_slots * band.idle_reward / (idle_slots + 1 + cost)
-    level = _hope(state, band, min(chance, long_run_share(state, band)), unsure)
+    level = _index_at(state, band, min(chance, long_run_share(state, band)), uncertainty)
     stay = min(_FIRST_STAY * cost + _STAY_A_SLOT * state.now, _LONG_STAY * cost)
-    if level * stay / (stay + cost) <= state.best_level:  # It would soon come back.
+    if level * stay / (stay + cost) <= state.best_level:  # It would soon hop back.
         stay = min(stay, 1 + _SHORT_STAY * cost)
     return max(for_a_slot, for_a_run, level * stay / (stay + cost))
 
 
 @kernel
 def index_with_hops(state: PredictiveState, band: PredictiveBand) -> float:
-    """Reward for each slot of time. `note_best_level` must come first."""
+    """The index where hops cost time. `note_best_level` must come first."""
     if band.view_number == state.view_number:
         return _index_in_view(state, band)
     return _index_after_hop(state, band)
@@ -140,7 +158,7 @@ def note_best_level(state: PredictiveState, bands: Sequence[PredictiveBand]) -> 
     for k in range(len(bands)):
         band = bands[k]
         if band.open and band.view_number == state.view_number:
-            _, unsure = forecast(state, band, next_gap(state, band))
+            _, uncertainty = forecast(state, band, next_gap(state, band))
             state.best_level = max(
-                state.best_level, _hope(state, band, long_run_share(state, band), unsure)
+                state.best_level, _index_at(state, band, long_run_share(state, band), uncertainty)
             )

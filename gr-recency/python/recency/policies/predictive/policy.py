@@ -1,7 +1,9 @@
 """The predictive policy: sense the band that is likeliest to be idle now, and explore by recency.
 
-`belief` learns each band's memory, `reward` its rewards, and `index` ranks the bands.
-docs/predictive.md has the method. It has no regret proof.
+`belief` learns each band's memory, `reward` its rewards and `periodic` its period, if it has
+one. `index` ranks the bands. docs/predictive.md has the method. It has no regret proof.
+
+Constants that give no other reason were fitted with benchmarks/predictive.py.
 """
 
 from collections.abc import Sequence
@@ -11,21 +13,23 @@ import numpy as np
 
 from recency.policies import Policy, Rule, count_reward, end_slot, highest, kernel
 from recency.policies.predictive.belief import are_sound, forecast, observe
-from recency.policies.predictive.doubt import capped, surprise
+from recency.policies.predictive.doubt import capped, change_likelihood
 from recency.policies.predictive.index import (
     PredictiveBand,
     PredictiveState,
+    best_forecast,
     index,
     index_with_hops,
     next_gap,
     note_best_level,
-    set_pace,
+    update_schedule,
 )
+from recency.policies.predictive.periodic import is_period_sound, track_period
 from recency.policies.predictive.reward import (
     are_rewards_sound,
     expected_reward,
-    hoped_reward,
     learn_reward,
+    optimistic_reward,
     revise_reward,
 )
 from recency.policies.rule import NO_BAND, shift_total
@@ -33,17 +37,16 @@ from recency.policies.rule import NO_BAND, shift_total
 
 @kernel
 def _best_in_view(state: PredictiveState, bands: Sequence[PredictiveBand], view: int) -> int:
-    """A view shows all its bands whichever is chosen, so only rates are left to explore."""
+    """The best band of a view. All are sensed anyway, so only reported rates need exploring."""
     best, most = NO_BAND, -1.0
     for k in range(len(bands)):
         band = bands[k]
         if band.open and band.view_number == view:
-            chance, _ = forecast(state, band, next_gap(state, band))
+            chance, _ = best_forecast(state, band, next_gap(state, band))
             reward = expected_reward(band, chance)
             if band.reported:
-                reward += chance * (
-                    hoped_reward(band, state.now + 1, state.patience) - band.idle_reward
-                )
+                optimistic = optimistic_reward(band, state.now + 1, state.patience)
+                reward += chance * (optimistic - band.idle_reward)
             if reward > most or best == NO_BAND:
                 best, most = k, reward
     return best
@@ -79,7 +82,9 @@ def _take_verdict(state: PredictiveState, band: PredictiveBand, idle: bool) -> N
     _keep_time(state, band)
     gap = max(state.now - band.read_at, 1)
     chance, _ = forecast(state, band, gap)
-    band.doubt = capped((band.doubt + gap) * surprise(1.0 if idle else 0.0, chance), state.patience)
+    ratio = change_likelihood(1.0 if idle else 0.0, chance)
+    band.doubt = capped((band.doubt + gap) * ratio, state.patience)
+    track_period(band, state.now, gap, idle, chance)
     observe(state, band, gap, idle)
     band.read_at = state.now
 
@@ -98,7 +103,7 @@ def skip(state: PredictiveState, bands: Sequence[PredictiveBand], k: int) -> Non
     """End the slot."""
     _keep_time(state, bands[k])
     state.view_number = bands[k].view_number
-    set_pace(state)
+    update_schedule(state)
     end_slot(state, bands, k)
 
 
@@ -130,7 +135,7 @@ class Predictive(Policy):
         state.band_count = len(bands)
         state.shares_views = len({band.view_number for band in bands}) < len(bands)
         if state.slot == 1:
-            set_pace(state)
+            update_schedule(state)
 
     def is_sound(self, state: PredictiveState, bands: list[PredictiveBand]) -> bool:
         return (
@@ -140,7 +145,8 @@ class Predictive(Policy):
             and min(state.patience, state.unknown_patience, state.z_squared) >= 1
             and all(
                 are_rewards_sound(band)
-                and 0 <= band.read_at <= state.now < 2**62
+                and is_period_sound(band)
+                and 0 <= band.onset_at <= band.read_at <= state.now < 2**62
                 and 0 <= band.doubt < 1e30
                 for band in bands
             )

@@ -3,15 +3,17 @@
 import math
 from dataclasses import dataclass
 
-from recency.policies.predictive.belief import Belief, within
-from recency.policies.predictive.doubt import capped, pulled_up, surprise
+from recency.policies.predictive.belief import Belief, clamp
+from recency.policies.predictive.doubt import capped, change_likelihood, raised_by_absence
 from recency.policies.rule import kernel
 from recency.policies.snapshot import stored_as
 
-_RECENT_REWARDS = 16.0
-_MOST_REWARDS = 2048.0
+_RECENT_REWARDS, _MOST_REWARDS = 16.0, 2048.0
+"""The lengths of two moving averages of the reward: a short one, and the longest."""
 _CHANGE_SIGMAS = 4.0
-_HOPE_SIGMAS = 2.0
+"""The band has changed if the two are this far apart. Chance does that about once in 16,000."""
+_BOUND_SIGMAS = 2.0
+"""The width of the upper confidence bound: 97.5 %."""
 _PRIOR_SQUARES = 0.1
 """Added to the sum of squared deviations, since a few equal rewards do not prove a constant."""
 
@@ -42,9 +44,11 @@ def expected_reward(band: RewardBand, chance: float) -> float:
 
 
 @kernel
-def hoped_reward(band: RewardBand, now: int, patience: float) -> float:
-    """The highest reward that can fairly be hoped of an idle slot."""
-    return pulled_up(band.reward_bound, now - band.rewarded_at + band.reward_doubt, patience)
+def optimistic_reward(band: RewardBand, now: int, patience: float) -> float:
+    """The upper bound on an idle slot's reward, raised by the time since the last one."""
+    return raised_by_absence(
+        band.reward_bound, now - band.rewarded_at + band.reward_doubt, patience
+    )
 
 
 @kernel
@@ -55,13 +59,13 @@ def _variance(band: RewardBand) -> float:
 
 
 @kernel
-def _shift(band: RewardBand, old: float, new: float, old_square: float) -> None:
+def _replace_in_means(band: RewardBand, old: float, new: float, old_square: float) -> None:
     """Replace one reward's part in the idle means."""
-    band.idle_reward = within(band.idle_reward + (new - old) / band.idle_count, 0.0)
+    band.idle_reward = clamp(band.idle_reward + (new - old) / band.idle_count, 0.0)
     square = band.idle_reward_square + (new * new - old_square) / band.idle_count
-    band.idle_reward_square = within(square, 0.0)
-    hope = _HOPE_SIGMAS * math.sqrt(_variance(band) / band.idle_count)
-    band.reward_bound = min(band.idle_reward + hope, 1.0)
+    band.idle_reward_square = clamp(square, 0.0)
+    width = _BOUND_SIGMAS * math.sqrt(_variance(band) / band.idle_count)
+    band.reward_bound = min(band.idle_reward + width, 1.0)
 
 
 @kernel
@@ -69,7 +73,7 @@ def _follow_change(band: RewardBand) -> None:
     """Start again from the recent rewards if their mean has left the long one."""
     step = band.recent_reward - band.idle_reward
     if step * step * 2 * _RECENT_REWARDS > _CHANGE_SIGMAS**2 * _variance(band):
-        band.idle_reward_square = within(band.recent_reward**2 + _variance(band), 0.0)
+        band.idle_reward_square = clamp(band.recent_reward**2 + _variance(band), 0.0)
         band.idle_reward, band.idle_count = band.recent_reward, _RECENT_REWARDS
 
 
@@ -82,14 +86,13 @@ def learn_reward(band: RewardBand, reward: float, idle: bool, now: int, patience
         band.busy_count = min(band.busy_count * keep + 1, _MOST_REWARDS)
         band.busy_reward += (reward - band.busy_reward) / band.busy_count
         return
-    band.reward_doubt = capped(
-        (band.reward_doubt + gap) * surprise(reward, band.idle_reward), patience
-    )
+    ratio = change_likelihood(reward, band.idle_reward)
+    band.reward_doubt = capped((band.reward_doubt + gap) * ratio, patience)
     if band.idle_count > _RECENT_REWARDS:
         _follow_change(band)
     band.idle_count = min(band.idle_count * keep + 1, _MOST_REWARDS)
     band.recent_reward += (reward - band.recent_reward) / min(band.idle_count, _RECENT_REWARDS)
-    _shift(band, band.idle_reward, reward, band.idle_reward_square)
+    _replace_in_means(band, band.idle_reward, reward, band.idle_reward_square)
 
 
 @kernel
@@ -99,13 +102,13 @@ def revise_reward(band: RewardBand, old: float, new: float, patience: float) -> 
         if not band.reported:  # The rewards so far were only placeholders.
             band.reported, band.idle_count = True, 1.0
             band.idle_reward, band.idle_reward_square, band.recent_reward = old, old * old, old
-        ratio = surprise(new, band.idle_reward) / surprise(old, band.idle_reward)
+        ratio = change_likelihood(new, band.idle_reward) / change_likelihood(old, band.idle_reward)
         band.reward_doubt = capped(band.reward_doubt * ratio, patience)
         step = (new - old) / min(band.idle_count, _RECENT_REWARDS)
-        band.recent_reward = within(band.recent_reward + step, 0.0)
-        _shift(band, old, new, old * old)
+        band.recent_reward = clamp(band.recent_reward + step, 0.0)
+        _replace_in_means(band, old, new, old * old)
     elif band.busy_count >= 1:
-        band.busy_reward = within(band.busy_reward + (new - old) / band.busy_count, 0.0)
+        band.busy_reward = clamp(band.busy_reward + (new - old) / band.busy_count, 0.0)
 
 
 def are_rewards_sound(band: RewardBand) -> bool:

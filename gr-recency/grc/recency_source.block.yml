@@ -62,6 +62,24 @@ parameters:
   category: General
   dtype: string
   hide: ${ ('part' if antenna == '' else 'none') if mode == 'live' else 'all' }
+- id: offset_hz
+  label: Converter Offset
+  category: General
+  dtype: real
+  default: '0'
+  hide: ${ ('part' if offset_hz == 0.0 else 'none') if mode == 'file' else 'all' }
+- id: invert
+  label: Inverted Spectrum
+  category: General
+  dtype: bool
+  default: 'False'
+  options:
+  - 'True'
+  - 'False'
+  option_labels:
+  - 'Yes'
+  - 'No'
+  hide: ${ ('part' if invert == False else 'none') if mode == 'file' else 'all' }
 - id: center_hz
   label: Center Freq (Hz)
   category: General
@@ -98,6 +116,42 @@ parameters:
   category: General
   dtype: string
   hide: ${ ('part' if columns == '' else 'none') if mode == 'file' else 'all' }
+- id: levels
+  label: Levels Are
+  category: General
+  dtype: enum
+  default: None
+  options:
+  - None
+  - '''db'''
+  - '''linear'''
+  option_labels:
+  - Not stated
+  - Db
+  - Linear
+  hide: ${ ('part' if levels == 'None' else 'none') if mode == 'file' else 'all' }
+- id: first_column
+  label: First Column Is
+  category: General
+  dtype: enum
+  default: None
+  options:
+  - None
+  - '''Hz'''
+  - '''kHz'''
+  - '''MHz'''
+  - '''GHz'''
+  - '''seconds'''
+  - '''days'''
+  option_labels:
+  - Not stated
+  - Hz
+  - Khz
+  - Mhz
+  - Ghz
+  - Seconds
+  - Days
+  hide: ${ ('part' if first_column == 'None' else 'none') if mode == 'file' else 'all' }
 - id: bands
   label: Bands
   dtype: string
@@ -326,6 +380,7 @@ asserts:
 - ${ rate_hz is None or rate_hz > 0 }
 - ${ all(band >= 0 for band in excluded) }
 - ${ ppm is None or -1000 <= ppm <= 1000 }
+- ${ -1e+12 <= offset_hz <= 1e+12 }
 - ${ dwell_s is None or 1e-09 <= dwell_s <= 3600 }
 - ${ 0 < pfa < 1 }
 - ${ 0 <= margin_db <= 100 }
@@ -361,12 +416,16 @@ templates:
     % elif mode == 'file':
         recency.replay(
             ${recording}, ${bands} or None,
+            offset_hz=${offset_hz},
+            invert=${invert},
             rate_hz=${rate_hz},
             center_hz=${center_hz},
             format=${sample_format} or None,
             channel=${channel},
             ones=${ones},
             columns=${columns} or None,
+            levels=${levels},
+            first_column=${first_column},
     % else:
         recency.demo(
             ${bands} or None,
@@ -456,11 +515,16 @@ documentation: |-
   Gain (dB): 30, or stages as in LNA=24,VGA=20,AMP=0.
   Correction (ppm): How fast the radio's crystal runs.
   Antenna: The port to receive on, such as RX2.
+  Converter Offset: A converter: the radio's frequency is the band's plus this [0].
+  Inverted Spectrum: The spectrum is mirrored. With a negative --offset, that is the converter's \
+  LO.
   Center Freq (Hz): IQ: the centre frequency.
   Sample Format: IQ: cu8, cs8, cs16, cf32 or a SigMF datatype.
   IQ Channel: IQ: which of several channels.
   In a Trace, 1 Is: Traces: what 1 means.
-  Columns: Traces and tables: which to keep, as 0-3,5.
+  Columns: Traces, tables and scans: which to keep, as 0-3,5.
+  Levels Are: Logs, scans and tables: whether levels are dB or linear power.
+  First Column Is: Hz, kHz, MHz or GHz for a scan; seconds or days for a table.
   Dwell (s): The length of a slot of IQ [2ms, or a hopping recording's own].
   False Alarms: The false-alarm probability that the threshold aims at [0.01].
   Margin (dB): Added to the threshold, for noise uncertainty [2].

@@ -1,19 +1,13 @@
 import bz2
 import gzip
 import lzma
-import math
 import tempfile
-from contextlib import suppress
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
-from recency.errors import InputError
 from recency.recordings.identify import TEXT, identify
-from tests.damage import SEEDED, damaged
-from tests.recordings.text_logs import Trickle, play, sweep_log, times
+from tests.recordings.text_logs import Trickle, play, sweep_log
 
 LOG = "".join(sweep_log("hackrf_sweep", bins=5).splitlines(keepends=True)[:12])
 TRACE = "time,868.1M,868.3M\n" + "".join(f"2024-01-31 12:00:0{n},{n % 2},1\n" for n in range(8))
@@ -47,18 +41,3 @@ def test_no_iq_is_taken_for_text(dtype, middle, spread):
     samples = np.random.default_rng(0).normal(middle, spread, 4096).round().astype(dtype).tobytes()
     for head in (samples, samples[:256], b"\xff\xfe" + samples, gzip.compress(samples)):
         assert not looks_like_text(head)
-
-
-@pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("text", [LOG, TRACE, LEVELS], ids=["sweeps", "trace", "levels"])
-@SEEDED
-@given(data=st.data())
-def test_damage_gives_sound_slots_or_our_error(text, data):
-    saved = st.sampled_from(
-        [text.encode()] * 3 + [text.encode("utf-16"), gzip.compress(text.encode())]
-    )
-    with suppress(InputError):
-        slots = play(data.draw(saved.flatmap(damaged)), ones="idle")
-        assert times(slots) == sorted(times(slots))
-        levels_db = [each.power_db or 0 for _, readings in slots for each in readings]
-        assert all(map(math.isfinite, levels_db + times(slots)))

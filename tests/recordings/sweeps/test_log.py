@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 
 from recency.errors import InputError
+from recency.recordings.sweeps import csv_rows as sweep_rows
 from recency.recordings.sweeps import hops as sweep_hops
-from recency.recordings.sweeps import rows as sweep_rows
 from recency.recordings.text import stream as text_stream
 from tests.recordings.text_logs import (
     BANDS,
+    KEENERD,
     SWEEPS,
     TRUTH,
     Trickle,
@@ -42,7 +43,7 @@ def with_hop_unread(sweep, hop):
     return truth
 
 
-@pytest.mark.parametrize("tool", ["rtl_power", "hackrf_sweep", "soapy_power"])
+@pytest.mark.parametrize("tool", ["rtl_power", KEENERD, "hackrf_sweep", "soapy_power"])
 def test_each_tools_layout_gives_the_true_verdicts(tool, caplog):
     caplog.set_level("INFO")
     slots = play(sweep_log(tool, looks=1 if tool == "hackrf_sweep" else 50), BANDS, pfa=1e-4)
@@ -98,7 +99,8 @@ def test_however_it_is_saved_or_piped_a_log_gives_the_same_slots(name, clean, ca
     "name", ["gzip", "decimal commas", "month names", "blank rows and padding"]
 )
 def test_the_compiled_scanner_reads_what_python_does(name, clean, monkeypatch):
-    holes = re.sub(r"-59\.[0-3]\d", lambda m: ["nan", "-1.#J", "", "oops"][int(m[0][4])], LOG)
+    odd = ["nan", "-1.#J", "", "oops", "-5.9e+01", "-600E-1", "-6e1", "-59.1234567", "-5x.25"]
+    holes = re.sub(r"-59\.[0-8]\d", lambda m: odd[int(m[0][4])] if m[0][5] < "4" else m[0], LOG)
     expected = play(holes, BANDS)
     monkeypatch.setattr(sweep_rows, "_COMPILE_FROM_BYTES", 0)
     assert play(SAVED_AS[name], BANDS) == clean
@@ -193,7 +195,7 @@ def test_default_bands_avoid_the_gaps_of_a_sweep(caplog):
     caplog.set_level("INFO")
     log = LOG.replace("115000000, 120000000", "415000000, 420000000")
     centers_mhz = [band.center_hz / 1e6 for band in opened(log).bands]
-    assert centers_mhz == [*np.arange(101.5, 114, 2), 416.5, 418.5]
+    assert centers_mhz == [*np.arange(100.25, 115, 0.5), *np.arange(415.25, 420, 0.5)]
     assert "No --bands given" in caplog.text
 
 

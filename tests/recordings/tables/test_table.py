@@ -1,3 +1,5 @@
+from datetime import datetime, timedelta
+
 import numpy as np
 import pytest
 
@@ -168,6 +170,99 @@ def test_a_known_floor_is_used_in_place_of_the_estimate():
     assert slots[-1][1][0].floor_db == pytest.approx(-96, abs=0.5)
 
 
+def test_what_is_just_within_the_limits_is_read():
+    assert len(opened(table(np.tile(ONES[:3], 2500), "", "{},"), ones="idle").bands) == 10_000
+    assert verdicts(play("This is line 7\n" * 999 + TRACE, ones="idle")) == IDLE.tolist()
+
+
+@pytest.mark.parametrize(
+    ("header", "label"),
+    [
+        ("time,lat,lon,868.1 MHz,868.3 MHz,868.5 MHz,868.7 MHz\n", "{},37.77,-122.41,"),
+        ("battery,wind 10m,868.1M,868.3M,868.5M,868.7M\n", "-3.7,-2.5,"),
+        ("Latitude,Longitude (deg),a,b,c,d\n", "-33.86,151.2,"),
+    ],
+)
+def test_columns_beside_the_bands_are_no_bands(header, label):
+    levels_db = LEVELS_DB.round(1)
+    assert verdicts(play(table(levels_db, header, label))) == verdicts(play(table(levels_db)))
+
+
+def test_channel_numbers_that_pass_300_are_no_frequencies():
+    header = ",".join(map(str, range(298, 302))) + "\n"
+    assert [band.center_hz for band in opened(table(ONES, header), ones="idle").bands] == [None] * 4
+
+
+@pytest.mark.parametrize(
+    ("scale_db", "options"), [(0, {}), (70, {"levels": "linear"}), (130, {"levels": "linear"})]
+)
+def test_linear_power_gives_the_levels_of_its_decibels(scale_db, options):
+    slots = play(table(10 ** ((LEVELS_DB + scale_db) / 10)), **options)
+    levels_db = [[reading.power_db for reading in readings] for _, readings in slots]
+    np.testing.assert_allclose(levels_db, LEVELS_DB + scale_db, atol=1e-3)
+
+
+def with_times(stamps, header=""):
+    return header + "".join(f"{stamp},-97.5,-96.5\n" for stamp in stamps)
+
+
+@pytest.mark.parametrize("header", ["", "named"])
+@pytest.mark.parametrize("first_s", [0, 86_100])
+@pytest.mark.parametrize("split", [False, True])
+def test_serial_dates_in_one_column_or_two(header, first_s, split):
+    days = 45717 + (first_s + 10 * np.arange(90)) / 86400
+    stamps = [f"{day // 1:.0f},{day % 1:.10g}" if split else f"{day:.15g}" for day in days]
+    source = opened(with_times(stamps, header and "Datum,Uhrzeit,a,b\n"[6 * (not split) :]))
+    times_s = [source.time_s for _ in iter(lambda: source.advance(0), False)]
+    assert times_s == pytest.approx(10 * np.arange(90), abs=0.01)
+    assert len(source.bands) == 2
+    assert source.started == datetime(2025, 3, 1) + timedelta(seconds=first_s)
+
+
+def test_a_timer_among_the_serial_dates_counts_seconds_unless_told(caplog):
+    text = with_times(45717.25 + 0.5 * np.arange(9), "time,a,b\n")
+    assert times(play(text))[-1] == 4
+    assert "--first-column days" in caplog.text
+    assert times(play(text, first_column="days"))[-1] == 4 * 86400
+
+
+@pytest.mark.parametrize(
+    ("stamps", "last_s"),
+    [
+        ([f"2025-03-30 {time}" for time in ("01:59:40", "01:59:50", "03:00:00", "03:00:10")], 30),
+        ([f"3/9/2025 {time} AM" for time in ("12:00", "1:00", "3:00", "4:00")], 3 * 3600),
+        ([f"2025-10-05 {time}" for time in ("01:50", "01:55", "03:00")], 600),
+        ([f"2025-03-29 {time}" for time in ("01:59:40", "01:59:50", "03:00:00")], 3620),
+        ([f"2025-03-30 {time}" for time in ("11:59:40", "11:59:50", "13:00:00")], 3620),
+        ([f"2025-03-30 {time}" for time in ("01:59:40", "01:59:50", "03:20:00")], 4820),
+        ([f"2025-03-30T{time}Z" for time in ("01:59:40", "01:59:50", "03:00:00")], 3620),
+        ([f"2025-03-30 {time}" for time in ("00:00", "01:00", "02:00", "03:00")], 3 * 3600),
+        ([f"2025-03-30 {time}" for time in ("00:30", "02:30", "04:30")], 4 * 3600),
+    ],
+    ids=["Europe", "US", "Australia", "Saturday", "noon", "pause", "UTC", "hourly", "two-hourly"],
+)
+def test_summer_time_adds_no_hour_but_a_pause_does(stamps, last_s):
+    assert times(play(with_times(stamps)))[-1] == last_s
+
+
+@pytest.mark.parametrize(
+    ("stamp", "started"),
+    [
+        ("2025-03-01,12:00:05", "2025-03-01 12:00:05"),
+        ("2025-03-01T12:00:05.5+01:00", "2025-03-01 11:00:05.500000+00:00"),
+        ("23/05/2024 5:04 PM", "2024-05-23 17:04:00"),
+        ("1700000000000", "2023-11-14 22:13:20+00:00"),
+        ("01/02/2024 12:00", "None"),
+        ("12:00:00", "None"),
+    ],
+)
+def test_the_start_is_known_only_where_the_date_is_beyond_doubt(stamp, started):
+    header = "date,time,a,b\n" if "," in stamp else "time,a,b\n"
+    source = opened(with_times([stamp] * 3, header))
+    source.advance(0)
+    assert str(source.started) == started
+
+
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
@@ -177,13 +272,17 @@ def test_a_known_floor_is_used_in_place_of_the_estimate():
         (TRACE, {"columns": "1,1"}, "twice"),
         (TRACE, {"bands": "1M/1k"}, "1 bands for 4 columns"),
         (LEVELS, {"bands": "100M/1M"}, "No column lies in"),
-        (table(LEVELS_DB[:, :1], "frequency,level\n", "1000{:02}000,"), {}, "column for each band"),
-        (table(LEVELS_DB[:, :1], "", "1000{:02}000,"), {}, "column for each band"),
-        (table(10 ** (LEVELS_DB / 10)), {}, "neither 0/1 nor levels"),
+        (table(LEVELS_DB[:, :1], "channel,level\n", "1{},"), {}, "column for each band"),
+        (table(ONES[:, :1], "", "1000{:02}000,"), {}, "column for each band"),
+        (table(10 ** (LEVELS_DB / 10 + 7)), {}, "--levels linear or --levels db"),
+        (LEVELS, {"levels": "linear"}, "negative levels"),
+        (table(np.tile(ONES[:3], 2501)[:, :10_001]), {}, "10,001 bands, over the limit of 10,000"),
+        ("A title\n" * 1100 + TRACE, {}, "limit of 1,000 title lines"),
+        ("This is line 7\n" * 1100 + TRACE, {}, "limit of 1,000 title lines"),
         ("Dear reader,\nthis is a letter.\n", {}, "no rows of readings"),
         ("0," * 10_020 + "\n", {}, "limit of 10,000"),
     ],
-    ids=range(11),
+    ids=range(15),
 )
 def test_what_would_be_misread_is_refused(text, options, message):
     with pytest.raises(InputError, match=message):

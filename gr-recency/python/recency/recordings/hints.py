@@ -1,14 +1,15 @@
 """What a user tells us about a recording."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
-from recency.options import Options, documented, option
+from recency.bands.converter import Converter
+from recency.options import documented, option
 
 
 # fmt: off
 @documented
 @dataclass(frozen=True)
-class Hints(Options):
+class Hints(Converter):
     """Each wins over what the recording says of itself. Channels and columns count from 0."""
 
     rate_hz: float | None = option(
@@ -24,6 +25,14 @@ class Hints(Options):
         None, "--ones", "Traces: what 1 means.",
         "Recording", "In a Trace, 1 Is", choices=("idle", "busy"))
     columns: str | None = option(
-        None, "--columns LIST", "Traces and tables: which to keep, as 0-3,5.",
+        None, "--columns LIST", "Traces, tables and scans: which to keep, as 0-3,5.",
         "Recording", "Columns")
+    _: KW_ONLY
+    levels: str | None = option(
+        None, "--levels", "Logs, scans and tables: whether levels are dB or linear power.",
+        "Recording", "Levels Are", choices=("db", "linear"))
+    first_column: str | None = option(
+        None, "--first-column UNIT",
+        "Hz, kHz, MHz or GHz for a scan; seconds or days for a table.",
+        "Recording", "First Column Is", choices=("Hz", "kHz", "MHz", "GHz", "seconds", "days"))
 # fmt: on

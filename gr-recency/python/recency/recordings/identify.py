@@ -8,6 +8,7 @@ import os
 import re
 import shutil
 import stat
+import struct
 import tempfile
 import zlib
 from codecs import BOM_UTF8
@@ -27,13 +28,18 @@ log = logging.getLogger(__name__)
 
 TEXT, RAW = "text", "raw"
 WAV, GNURADIO, ARCHIVE = "iq.wav", "iq.gnuradio_meta", "sigmf.archive"
+SWEEPS = "sweeps.binary"
 SIGNATURES: dict[str, Callable[[bytes], object]] = {
     WAV: re.compile(rb"(?s)(RIFF|RF64|BW64)....WAVE").match,
     GNURADIO: re.compile(rb"(?s)[\x07\x09]\x07\x02.{0,243}\x02\x00\x07rx_rate").match,
     ARCHIVE: re.compile(rb"(?s)PK\x03\x04|.{257}ustar").match,
     "iq.sdrangel": lambda head: zlib.crc32(head[:28]).to_bytes(4, "little") == head[28:32],
+    SWEEPS: lambda head: head.startswith(b"SDRFF") or _is_hackrf_record(head),
 }
-"""Each binary format: the module whose `read` opens it, and a test of a file's first bytes."""
+"""Each binary format: the module that reads it, and a test of a file's first bytes.
+
+A module for IQ has `read`, as in iq/sdrangel.py. One in sweeps/ has `open_log`.
+"""
 
 MAX_UNPACKED_BYTES = 2**34
 PIECE_BYTES = 2**22
@@ -79,6 +85,11 @@ class Content:
     compression: str | None
 
     @property
+    def holds_levels(self) -> bool:
+        """Whether it is a log or a table, which is streamed, and not IQ."""
+        return self.kind == TEXT or self.kind.startswith("sweeps.")
+
+    @property
     def pipe_head(self) -> bytes | None:
         """The first bytes of a pipe, which cannot be sought back to. None for a file."""
         return None if self.file.seekable() else self.head
@@ -101,7 +112,7 @@ class Content:
 
 
 def identify(name: str, raw: io.FileIO, said_to_be_samples: bool) -> Content:
-    """Look at the start. A pipe of text is waited on for one line only."""
+    """Look at the start. A log in a pipe is waited on for one row only."""
     pipe = None if stat.S_ISREG(os.fstat(raw.fileno()).st_mode) and not raw.tell() else _Pipe(raw)
     chunks = pipe.peek() if pipe else pieces(raw, _HEAD_BYTES)
     start, head = at_least(_MAGIC_BYTES, chunks), b""
@@ -109,9 +120,10 @@ def identify(name: str, raw: io.FileIO, said_to_be_samples: bool) -> Content:
         for piece in unpacked(name, chain([start], chunks), _HEAD_BYTES, strict=True):
             head += piece
             has_line = b"\n" in head.lstrip() or len(head) >= _TEXT_BYTES
-            if len(head) >= _HEAD_BYTES or (
-                pipe and has_line and _is_text(head, said_to_be_samples)
-            ):
+            is_log = pipe and (
+                (has_line and _is_text(head, said_to_be_samples)) or SIGNATURES[SWEEPS](head)
+            )
+            if is_log or len(head) >= _HEAD_BYTES:
                 break
     if not start:
         raise InputError(f"{name} is empty.")
@@ -132,6 +144,12 @@ def _is_text(head: bytes, said_to_be_samples: bool) -> bool:
     is_utf8 = head.removeprefix(BOM_UTF8).startswith(text[:-3].encode()) and len(text) > 8
     plain = len(_PLAIN.findall(text)) > (0.1 if is_utf8 else 0.7) * len(text)
     return plain and not _CONTROL.search(text) and bool(re.search(r"[\n\r,;\t]", text))
+
+
+def _is_hackrf_record(head: bytes) -> bool:
+    """Its length, then edges that are 5 MHz apart."""
+    length, low_hz, high_hz = struct.unpack_from("<IQQ", head.ljust(20))
+    return bool(20 <= length < 2**16 and high_hz - low_hz == 5_000_000)
 
 
 def _raw(name: str, head: bytes) -> str:

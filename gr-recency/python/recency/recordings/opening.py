@@ -3,11 +3,12 @@
 import io
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import astuple
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import TYPE_CHECKING, BinaryIO
 
 from recency.bands.band import Band
@@ -21,7 +22,12 @@ from recency.recordings.iq.layout import Layout
 from recency.recordings.iq.names import name_facts
 from recency.recordings.iq.recording import Recording, resolve
 from recency.recordings.iq.streams import FileStream, PipeStream
-from recency.recordings.text_formats import note_unused, open_text
+from recency.recordings.text_formats import (
+    note_unused,
+    note_unused_by_levels,
+    open_several,
+    open_text,
+)
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source
 from recency.sensing.stream import SampleStream
@@ -36,10 +42,13 @@ _STANDARD_INPUT = Files(Path("/dev/stdin"))
 def open_recording(
     paths: Sequence[str | Path], bands: Sequence[Band] | None, settings: Settings, hints: Hints
 ) -> Source:
-    """Open one recording of any kind, or several IQ recordings. "-" is standard input."""
+    """Open one recording of any kind, or several IQ recordings or scans. "-" is standard input."""
     with ExitStack() as stack:
         try:
-            found = [each for files in _find(paths) for each in _open(files, hints, stack)]
+            named = _find(paths)
+            if len(named) > 1 and all(holds_text(files, hints) for files in named):
+                return open_several(_one_by_one(named), bands, settings, hints)
+            found = [each for files in named for each in _open(files, hints, stack)]
             source = _source(found, bands, settings, hints)
         except OSError as error:
             name = error.filename or " ".join(map(str, paths))
@@ -73,6 +82,13 @@ def holds_text(files: Files, hints: Hints) -> bool:
         return _identify(str(files.data), raw, hints).kind == TEXT
 
 
+def _one_by_one(named: Sequence[Files]) -> Iterator[tuple[BinaryIO, str]]:
+    """A week of scans is more files than may be open at once."""
+    for files in named:
+        with files.data.open("rb") as file:
+            yield file, str(files.data)
+
+
 def _identify(name: str, raw: io.FileIO, hints: Hints) -> Content:
     return identify(name, raw, bool(hints.format or name_facts(name).format))
 
@@ -87,13 +103,17 @@ def _open(files: Files, hints: Hints, stack: ExitStack) -> Sequence["Content | L
     if files != Files(files.data):
         return [_described(files, stack.enter_context(io.BufferedReader(raw)))]
     content = _identify(name, raw, hints)
-    if content.kind == TEXT:
+    if content.holds_levels:
         return [content]
     content = content.unpack(stack)
     if content.kind == RAW:
         facts = name_facts(re.sub(r"\.(gz|xz|bz2)$", "", name))
         return [Layout(name, content.file, [facts], head=content.pipe_head)]
-    return list(import_module(f"recency.recordings.{content.kind}").read(content, stack))
+    return list(_reader(content).read(content, stack))
+
+
+def _reader(content: Content) -> ModuleType:
+    return import_module(f"recency.recordings.{content.kind}")
 
 
 def _described(files: Files, file: BinaryIO) -> "Layout | Sigmf":
@@ -122,9 +142,16 @@ def _source(
         if isinstance(each, Content):
             if len(found) > 1:
                 raise InputError(f"{each.name} is a log or a trace, which is replayed by itself.")
-            return open_text(each.file, each.name, bands, settings, hints)
+            if each.kind == TEXT:
+                return open_text(each.file, each.name, bands, settings, hints)
+            note_unused_by_levels(each.name, "a sweep log", settings, hints, is_sweep_log=True)
+            opened: Source = _reader(each).open_log(each, bands, settings, hints)
+            return opened
         if each is found[0]:
             note_unused(each.name, "IQ", {"--ones": hints.ones, "--columns": hints.columns})
+            note_unused(
+                each.name, "IQ", {"--levels": hints.levels, "--first-column": hints.first_column}
+            )
         if not isinstance(each, Layout) and len(found) == 1:
             from recency.recordings.sigmf.dwells import dwell_source, with_recorded_dwell
 

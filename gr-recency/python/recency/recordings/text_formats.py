@@ -1,20 +1,27 @@
 """Tells one text format from another, and opens it."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import BinaryIO
+
+import numpy as np
 
 from recency.bands.band import Band
 from recency.errors import InputError
 from recency.recordings.hints import Hints
+from recency.recordings.scans.columns import ScanColumns, find_scan
+from recency.recordings.scans.source import open_scans
+from recency.recordings.spectra import Axis, as_power, open_spectra, refuse_swapped_iq
+from recency.recordings.sweeps import csv_rows, fftw
+from recency.recordings.sweeps.csv_rows import Dialect, find_dialect
 from recency.recordings.sweeps.log import open_sweep_log
-from recency.recordings.sweeps.rows import Dialect, find_dialect
-from recency.recordings.tables.bands import plan_table
-from recency.recordings.tables.columns import find_columns
+from recency.recordings.tables.bands import TablePlan, plan_table
+from recency.recordings.tables.columns import Columns, find_columns
 from recency.recordings.tables.levels import open_level_table
 from recency.recordings.tables.outline import Line, best_delimiter
 from recency.recordings.tables.table import Table
 from recency.recordings.tables.trace import TraceSource, meaning_of_ones
+from recency.recordings.text.source import SlotRows
 from recency.recordings.text.stream import MAX_LINE_BYTES, TextStream
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source
@@ -25,20 +32,49 @@ log = logging.getLogger(__name__)
 MAX_PREAMBLE_LINES = 1000
 
 _SAMPLE_ROWS = 64
+_LEAST_BINS = 16  # Fewer evenly spaced columns are channels, with too few neighbours for a floor.
 
 
 def open_text(
     stream: BinaryIO, name: str, bands: Sequence[Band] | None, settings: Settings, hints: Hints
 ) -> Source:
-    """Open a sweep log, a trace or a table of levels. The source closes `stream`."""
+    """Open a sweep log, a scan, a trace or a table of levels. The source closes `stream`."""
     text = TextStream(stream, name)
     dialect, lines = _first_lines(text)
-    for_iq = {"--rate": hints.rate_hz, "--center": hints.center_hz, "--dwell": settings.dwell_s}
-    note_unused(name, "text", for_iq | {"--format": hints.format, "--channel": hints.channel})
-    if dialect is None:
-        return _open_table(text, lines, bands, settings, hints)
-    note_unused(name, "a sweep log", {"--ones": hints.ones, "--columns": hints.columns})
-    return open_sweep_log(text, dialect, bands, settings)
+    is_log = dialect or fftw.is_fftw(line for _, line in lines)
+    note_unused_by_levels(name, "text", settings, hints, is_sweep_log=bool(is_log))
+    if is_log:
+        rows = csv_rows.read_rows(text, dialect) if dialect else fftw.read_rows(text)
+        return open_sweep_log(text, rows, bands, settings, hints)
+    if scan := find_scan(name, lines, bands, hints):
+        note_unused(name, "a scan", {"--ones": hints.ones})
+        return open_scans([(text, scan)], bands, settings, hints)
+    return _open_table(text, lines, bands, settings, hints)
+
+
+def open_several(
+    streams: Iterable[tuple[BinaryIO, str]],
+    bands: Sequence[Band] | None,
+    settings: Settings,
+    hints: Hints,
+) -> Source:
+    """Open several files as one recording, which only scans can be."""
+    note_unused_by_levels("Each file", "text", settings, hints, is_sweep_log=False)
+
+    def scans() -> Iterator[tuple[TextStream, ScanColumns]]:
+        for stream, name in streams:
+            text = TextStream(stream, name)
+            if not (scan := _as_scan(text, bands, hints)):
+                raise InputError(f"{name} is a log or a trace, which is replayed by itself.")
+            yield text, scan
+
+    return open_scans(scans(), bands, settings, hints)
+
+
+def _as_scan(text: TextStream, bands: Sequence[Band] | None, hints: Hints) -> ScanColumns | None:
+    dialect, lines = _first_lines(text)
+    is_log = dialect or fftw.is_fftw(line for _, line in lines)
+    return None if is_log else find_scan(text.name, lines, bands, hints)
 
 
 def _first_lines(text: TextStream) -> tuple[Dialect | None, list[Line]]:
@@ -58,8 +94,15 @@ def _first_lines(text: TextStream) -> tuple[Dialect | None, list[Line]]:
             lines.append((number, line))
             rows += best_delimiter(line) is not None
             size += len(line)
-            if rows == _SAMPLE_ROWS or number - rows > MAX_PREAMBLE_LINES or size > MAX_LINE_BYTES:
+            if rows == _SAMPLE_ROWS or size > MAX_LINE_BYTES:
                 return doubted, lines
+            if number - rows > MAX_PREAMBLE_LINES:
+                if doubted or rows >= _SAMPLE_ROWS // 8:
+                    return doubted, lines
+                raise InputError(
+                    f"{text.name} has no rows of readings within the limit of "
+                    f"{MAX_PREAMBLE_LINES:,} title lines. Remove the lines above its header."
+                )
     if not any(line.strip() for _, line in lines):
         raise InputError(f"{text.name} is empty.")
     return doubted, lines
@@ -72,12 +115,26 @@ def _open_table(
     settings: Settings,
     hints: Hints,
 ) -> Source:
-    columns = find_columns(text.name, lines)
-    plan = plan_table(columns.names, hints.columns, bands)
+    columns = find_columns(text.name, lines, hints)
+    refuse_swapped_iq(text.name, hints)
+    if not columns.binary and (axis := _as_bins(columns, bands, hints)):
+        log.info(f"{text.name} is a table of sweeps: {axis}. A row is a slot.")
+        everything = list(range(len(columns.bands)))
+        table = Table(text, columns, TablePlan((), everything, None, [everything]))
+        batches = (SlotRows(b.times_s, as_power(b.rows, linear=False)) for b in table.batches())
+        return open_spectra(text, batches, [axis], bands, settings, hints)
+    if hints.offset_hz and None in columns.centers_hz:
+        note_unused(text.name, "a table with no frequencies", {"--offset": hints.offset_hz})
+    on_air_hz = [None if hz is None else hints.band_hz(hz) for hz in columns.centers_hz]
+    # A heading that gives the radio's frequency would mislead as the band's name.
+    names = [
+        "" if hints.offset_hz and hz else n for n, hz in zip(columns.names, on_air_hz, strict=True)
+    ]
+    plan = plan_table(names, on_air_hz, hints.columns, bands)
     table, bands = Table(text, columns, plan), plan.bands
     ones = meaning_of_ones(text.name, columns, lines, hints.ones) if columns.binary else None
     log.info(
-        f"{text.name} is {'an occupancy trace' if ones else 'a table of levels in dB'} with "
+        f"{text.name} is {'an occupancy trace' if ones else 'a table of levels'} with "
         f"{len(columns.bands)} columns of readings. A row is a slot"
         f"{'' if columns.stamps else ', and counts as a second'}."
     )
@@ -87,6 +144,29 @@ def _open_table(
         return TraceSource(table, bands, settings, ones)
     note_unused(text.name, "a table of levels", {"--ones": hints.ones})
     return open_level_table(table, lines, bands, settings)
+
+
+def _as_bins(columns: Columns, bands: Sequence[Band] | None, hints: Hints) -> Axis | None:
+    """The axis of evenly spaced columns, if they are finer than the bands or an analyser's own."""
+    if hints.columns is not None or None in columns.centers_hz or len(columns.bands) < _LEAST_BINS:
+        return None
+    center_hz = np.array(columns.centers_hz)
+    step_hz = float(np.diff(center_hz).mean())
+    if not (step_hz > 0 and np.allclose(np.diff(center_hz), step_hz, rtol=0.25)):
+        return None
+    wide = bands and all((band.width_hz or 0) >= 2 * step_hz for band in bands)
+    return Axis.of_points(center_hz, step_hz) if wide or columns.swept else None
+
+
+def note_unused_by_levels(
+    name: str, kind: str, settings: Settings, hints: Hints, is_sweep_log: bool
+) -> None:
+    """Warn of the flags for IQ, and for a sweep log also of those for tables."""
+    flags = {"--rate": hints.rate_hz, "--center": hints.center_hz, "--dwell": settings.dwell_s}
+    note_unused(name, kind, flags | {"--format": hints.format, "--channel": hints.channel})
+    if is_sweep_log:
+        for_tables = {"--ones": hints.ones, "--columns": hints.columns}
+        note_unused(name, "a sweep log", for_tables | {"--first-column": hints.first_column})
 
 
 def note_unused(name: str, kind: str, flags: Mapping[str, object]) -> None:

@@ -3,7 +3,7 @@
 import logging
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any, BinaryIO
 
@@ -77,7 +77,7 @@ def resolve(layout: Layout, hints: Hints) -> Recording:
     recording = Recording(
         layout.name,
         layout.file,
-        format_,
+        replace(format_, inverted=hints.invert),
         rate_hz,
         segments,
         layout.channels,
@@ -164,6 +164,10 @@ def _centered(
         center_hz, origin = stated_hz[0], layout.facts[0].origin
     elif center_hz == rate_hz:  # A name such as gps_4MHz.iq gave the rate.
         center_hz = None
+    if hints.offset_hz:
+        if center_hz is None:
+            raise InputError(f"--offset needs the centre of {layout.name}. Give --center.")
+        origin += " and --offset"
     centered = []
     for segment in segments:
         center_hz = center_hz if segment.center_hz is None else segment.center_hz
@@ -171,7 +175,8 @@ def _centered(
             raise InputError(
                 f"The centre frequency of {layout.name} cannot be {center_hz:g} Hz (from {origin})."
             )
-        centered.append(segment._replace(center_hz=center_hz))
+        on_air_hz = None if center_hz is None else hints.band_hz(center_hz)
+        centered.append(segment._replace(center_hz=on_air_hz))
     return centered, origin
 
 

@@ -51,6 +51,7 @@ def dwell_source(
         info.datatype == "cf32_le"
         and hints.rate_hz in (None, rate_hz)
         and (hints.center_hz, hints.format, hints.channel or 0) == (None, None, 0)
+        and not (hints.offset_hz or hints.invert)
         and settings.dwell_samples(rate_hz) == info.dwell_samples
         and (not bands or [b.edges_hz for b in bands] == [b.edges_hz for b in info.bands])
     )

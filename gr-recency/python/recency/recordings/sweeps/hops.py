@@ -4,21 +4,29 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from recency.bands.band import hertz
-from recency.detection.bins import Floats
 from recency.errors import InputError
-from recency.recordings.sweeps.rows import Rows
+from recency.recordings.sweeps.rows import (
+    HACKRF_SWEEP,
+    HEAD_CELLS,
+    KEENERD,
+    RTL_POWER,
+    SOAPY_POWER,
+    Levels,
+    Rows,
+)
 from recency.recordings.text.cells import number
-from recency.recordings.text.stream import TextStream
+from recency.recordings.text.stream import Feed
 
 MAX_SWEEP_BINS = 2**23
 MAX_HOPS = 100_000
-
-RTL_POWER, HACKRF_SWEEP, SOAPY_POWER = "rtl_power", "hackrf_sweep", "soapy_power"
+HACKRF_ROW_HZ = 5e6
+SAME_STEP = 0.01
+"""Steps within this share of each other are one."""
 
 _SPARE_SWEEPS = 2
-_RTL_POWER_BUFFER = 8192
-_HACKRF_ROW_HZ = 5e6
-_WELCH_GAIN = 1.9
+_MOST_PEEKED_LEVELS = 2**25
+_RTL_POWER_BUFFER = 8192  # The samples in each of its reads.
+_WELCH_GAIN = 1.9  # Hann windows that overlap by half give this many independent FFTs for one.
 
 
 @dataclass(frozen=True)
@@ -27,7 +35,8 @@ class Hop:
 
     Attributes:
         count: The levels in the row.
-        levels_db: Those of its first appearance.
+        levels: Those of its first appearance.
+        writer: The program that wrote it if it has no spare level, going by its form or spelling.
     """
 
     low_hz: float
@@ -35,7 +44,8 @@ class Hop:
     step_hz: float
     samples: float
     count: int
-    levels_db: Floats
+    levels: Levels
+    writer: str
 
     @property
     def implied(self) -> int:
@@ -46,13 +56,13 @@ class Hop:
     def tool(self) -> str:
         """The program whose layout the row has."""
         quarter = abs(self.samples - 4 * self.implied) <= 4
-        if quarter and self.high_hz - self.low_hz == _HACKRF_ROW_HZ:
+        if quarter and self.high_hz - self.low_hz == HACKRF_ROW_HZ:
             return HACKRF_SWEEP
-        return RTL_POWER if self.count > self.implied else SOAPY_POWER
+        return RTL_POWER if self.count > self.implied else self.writer
 
     @property
     def bins(self) -> int:
-        """The levels that are bins. rtl_power writes its last one twice."""
+        """The levels that are bins. Osmocom's rtl_power writes its last one twice."""
         return self.count - 1 if self.tool == RTL_POWER else min(self.count, self.implied)
 
     @property
@@ -75,14 +85,14 @@ class Hop:
         rtl_power counts FFTs there, or whole buffers when a hop is one bin. hackrf_sweep gives the
         size of its one FFT. soapy_power counts samples, which it cuts into half-overlapping FFTs.
         """
-        if self.tool == RTL_POWER:
+        if self.tool in (RTL_POWER, KEENERD):
             looks = self.samples * (_RTL_POWER_BUFFER if self.bins == 1 else 1)
         else:
             looks = 1.0 if self.tool == HACKRF_SWEEP else _WELCH_GAIN * self.samples / self.bins
         return min(looks, 1e6) if looks > 1 else 1.0
 
 
-def find_hops(text: TextStream, batches: Iterable[Rows]) -> list[Hop]:
+def find_hops(text: Feed, batches: Iterable[Rows]) -> list[Hop]:
     """Find the hops, by frequency, from the start of a log.
 
     Several sweeps are used, in case the very first lacks a row. But a pipe is kept waiting only
@@ -90,12 +100,12 @@ def find_hops(text: TextStream, batches: Iterable[Rows]) -> list[Hop]:
     """
     hops: dict[float, Hop] = {}
     opening_stamps: list[list[str]] = []
-    repeats = bins = 0
+    repeats = bins = peeked = 0
     for rows in batches:
-        for row, head in enumerate(rows.heads().tolist()):
+        for row, head in enumerate(rows.heads.tolist()):
             if head[0] in hops:
                 repeats += 1
-            elif hop := _hop(rows, row, head, hops):
+            elif hop := _hop(rows, row, head, hops, repeats > 0):
                 if len(hops) == 1 and repeats > 1:
                     _check_order(text.name, opening_stamps, rows.stamp(row))
                 hops[hop.low_hz] = hop
@@ -107,6 +117,11 @@ def find_hops(text: TextStream, batches: Iterable[Rows]) -> list[Hop]:
                 return _checked(text.name, hops)
         if repeats > _SPARE_SWEEPS * len(hops):
             break
+        if (peeked := peeked + len(rows.levels)) > _MOST_PEEKED_LEVELS:
+            raise InputError(
+                f"No sweep ends in the first {_MOST_PEEKED_LEVELS:,} levels of {text.name}, which "
+                "is the limit. Is this a sweep log?"
+            )
     return _checked(text.name, hops)
 
 
@@ -130,22 +145,44 @@ def _check_order(name: str, opening_stamps: list[list[str]], stamp: list[str]) -
         )
 
 
-def _hop(rows: Rows, row: int, head: list[float], known: dict[float, Hop]) -> Hop | None:
-    """A new hop, unless its row is damaged or comes from a run with other settings."""
+def _hop(
+    rows: Rows, row: int, head: list[float], known: dict[float, Hop], late: bool
+) -> Hop | None:
+    """A new hop, unless its row is damaged or comes from a run with other settings.
+
+    keenerd's rtl_power can sweep several ranges, each with its own step. They all come within the
+    first sweep, so a new step that is `late` is another run's.
+    """
     low_hz, high_hz, step_hz, samples = head
-    first = next(iter(known.values()), None)
     if not (0 <= low_hz < high_hz < 1e13 and (high_hz - low_hz) / 1e9 < step_hz < 1e13):
         return None
-    if first and abs(step_hz - first.step_hz) > 0.01 * first.step_hz:
+    count, writer = int(rows.counts[row]), rows.tool or SOAPY_POWER
+    if rows.cells:
+        cells = rows.cells(row)[: HEAD_CELLS + count]
+        while count and (not cells[-1].strip() or number(cells[-1]) is None):
+            count = len(cells := cells[:-1]) - HEAD_CELLS
+        # keenerd's writes its edges and step as integers, and its levels in a few digits.
+        integers = all(cell.strip(' "').isdigit() for cell in cells[:3])
+        if integers and all(
+            len(cell.strip(' "-0.,').partition("e")[0]) <= 6 for cell in cells[4:36]
+        ):
+            writer = KEENERD
+    hop = Hop(low_hz, high_hz, step_hz, samples, count, rows.row_levels(row).copy(), writer)
+    first = next(iter(known.values()), hop)
+    if rows.unended and (hop.count < hop.implied or (not rows.cells and hop.count < first.count)):
         return None
-    written = rows.cells(row)[-rows.counts[row] :]
-    while written and (not written[-1].strip() or number(written[-1]) is None):
-        written.pop()
-    hop = Hop(low_hz, high_hz, step_hz, samples, len(written), rows.levels_db(row).copy())
-    if rows.block.unended and hop.count < hop.implied:
-        return None
+    if abs(step_hz - first.step_hz) > SAME_STEP * first.step_hz:
+        others = (each for each in known.values() if each.step_hz != step_hz)
+        new = late and all(each.step_hz != step_hz for each in known.values())
+        if new or not _is_sound(hop) or any(_overlap(hop, each) for each in others):
+            return None
     # Empty cells at the end of a row are missing readings, or else a spreadsheet's padding.
     return replace(hop, count=max(hop.count, min(hop.implied, int(rows.counts[row]))))
+
+
+def _overlap(one: Hop, other: Hop) -> bool:
+    shared_hz = min(one.high_hz, other.high_hz) - max(one.low_hz, other.low_hz)
+    return shared_hz >= min(one.high_hz - one.low_hz, other.high_hz - other.low_hz) / 2
 
 
 def _check_size(name: str, hops: int, bins: int) -> None:

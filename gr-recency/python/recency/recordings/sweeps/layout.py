@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from recency.bands.band import Band, split_span
 from recency.detection.bins import Bins, Floats, Ints, Mask
 from recency.detection.scatter import looks_from_steps
-from recency.recordings.sweeps.hops import HACKRF_SWEEP, RTL_POWER, SOAPY_POWER, Hop, spans_hz
-from recency.recordings.text.cells import MAX_LEVEL_DB
+from recency.recordings.spectra import Axis, as_power
+from recency.recordings.sweeps.hops import Hop, spans_hz
+from recency.recordings.sweeps.rows import FFTW, HACKRF_SWEEP, KEENERD, RTL_POWER, SOAPY_POWER
 
 log = logging.getLogger(__name__)
 
@@ -19,19 +19,20 @@ _EDGE_SHARE = 0.1
 _SPIKE_DB = 3.0
 _SPIKE_REACH = 3
 _DISAGREEMENT = 3.0
-_LEAST_BAND_BINS = 2
 
 
 class SweepLayout:
-    """Where each level of each hop goes.
+    """Where each level goes, for hops that have one step.
 
-    A sweep is held as a grid with a row for each hop and `width` columns.
+    Args:
+        linear: The levels are power, not dB.
+        swapped: Each hop is mirrored about its centre, as when I and Q are swapped.
 
     Attributes:
-        picks: The place in the flattened grid of each of `bins`.
+        rows, columns: For each bin of `axis`, the hop and the level in it that it is read from.
     """
 
-    def __init__(self, hops: Sequence[Hop]) -> None:
+    def __init__(self, hops: Sequence[Hop], linear: bool, swapped: bool) -> None:
         self.hops = tuple(hops)
         self.tool = hops[0].tool
         self.width = max(hop.bins for hop in hops)
@@ -40,30 +41,27 @@ class SweepLayout:
         columns = np.arange(self.width)
         center_hz = np.array([hop.first_hz + columns * hop.step_hz for hop in hops])
         kept = (columns < counts) & self._own_share(center_hz)
-        places = np.arange(center_hz.size).reshape(center_hz.shape)
-        first_db = self._first_sweep_db()
+        places = np.tile(columns, (len(hops), 1))
+        first_db = self._first_sweep_db(linear)
         if self._has_dc_spike(first_db):
             log.info("Each hop has a DC spike. The bins beside it stand in for its three.")
             middle = self.width // 2
             places[:, middle - 1 : middle + 2] += [-2, 2, 2]
         order = np.argsort(center_hz[kept], kind="stable")
-        self.picks: Ints = places[kept][order]
-        self.bins = Bins(
+        if swapped:  # The lowest bin has no twin, and keeps its place.
+            places = np.take_along_axis(places, -columns % counts, axis=1)
+        self.rows: Ints = np.nonzero(kept)[0][order]
+        self.columns: Ints = places[kept][order]
+        bins = Bins(
             center_hz[kept][order],
             step_hz,
             self._looks(first_db),
             usable=np.ones(len(order), bool),
             flat=self._flat(columns, counts)[kept][order],
-            overlap=() if self.tool == RTL_POWER else _HANN_OVERLAP,
-            hop=self.picks // self.width,
+            overlap=() if self.tool in (RTL_POWER, KEENERD, FFTW) else _HANN_OVERLAP,
+            hop=self.rows,
         )
-
-    def default_bands(self) -> tuple[Band, ...]:
-        """About ten equal bands, none of them in a gap between the ranges that were swept."""
-        spans = spans_hz(self.hops)
-        swept_hz = sum(high_hz - low_hz for low_hz, high_hz in spans)
-        least_hz = max(swept_hz / 12, _LEAST_BAND_BINS * self.bins.width_hz)
-        return tuple(band for span in spans for band in split_span(*span, least_hz))
+        self.axis = Axis(bins, spans_hz(hops))
 
     def _own_share(self, center_hz: Floats) -> Mask:
         """Where hops overlap, each keeps the half that is nearer to its own middle."""
@@ -83,12 +81,13 @@ class SweepLayout:
         flat: Mask = (columns >= edge) & (columns < counts - edge)
         return flat
 
-    def _first_sweep_db(self) -> Floats:
+    def _first_sweep_db(self, linear: bool) -> Floats:
         grid = np.full((len(self.hops), self.width), np.nan)
         for row, hop in zip(grid, self.hops, strict=True):
-            levels_db = hop.levels_db[: hop.bins]
-            row[: len(levels_db)] = levels_db
-        return np.where(np.abs(grid) <= MAX_LEVEL_DB, grid, np.nan)
+            levels = hop.levels[: hop.bins]
+            row[: len(levels)] = levels
+        levels_db: Floats = 10 * np.log10(as_power(grid, linear))
+        return levels_db
 
     def _has_dc_spike(self, first_db: Floats) -> bool:
         """soapy_power leaves the spike in, unless it is told otherwise."""

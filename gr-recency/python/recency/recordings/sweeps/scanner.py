@@ -4,31 +4,37 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recency.detection.bins import Floats, Ints
+from recency.jit import kernel
+from recency.recordings.sweeps.rows import HEAD_CELLS, Levels
 
 UNREAD = -1
 
-_NEWLINE, _SPACE, _QUOTE, _HASH, _COMMA, _MINUS, _POINT, _ZERO, _NINE = b'\n "#,-.09'
-_LOWER_I, _LOWER_N = b"in"
+_Bytes = NDArray[np.uint8]
+_NEWLINE, _SPACE, _QUOTE, _HASH, _PLUS, _COMMA, _MINUS, _POINT, _ZERO, _NINE = b'\n "#+,-.09'
+_LOWER_E, _LOWER_I, _LOWER_N = b"ein"
 _FREQUENCIES = 3
-_TENS = 10.0 ** np.arange(19)
+_MOST_DIGITS = 18  # What a 64-bit integer holds.
+_TENS = 10.0 ** np.arange(64)
+# Unsigned indices spare Numba's test for negative ones, which costs a third of the time.
+_0, _1, _2, _3, _4, _5, _6, _7, _8 = np.arange(9, dtype=np.uint64)
 
 
 def scan(
-    data: NDArray[np.uint8],
+    data: _Bytes,
     delimiter: int,
     stamp_cells: int,
-    values: Floats,
+    heads: Floats,
+    levels: Levels,
     counts: Ints,
     ends: Ints,
 ) -> int:
-    """Put the numbers after each line's stamp into `values`, and return how many there are.
+    """Put each line's numbers into `heads` and `levels`, and return how many levels there are.
 
     `counts` gets each line's share of them, and `ends` where the next line starts. A line that
-    holds more than plain decimals and the tools' own marks for no reading is counted as UNREAD.
+    holds more than plain numbers and the tools' own marks for no reading is counted as UNREAD.
     """
-    # Unsigned indices spare Numba's test for negative ones, which costs a third of the time.
-    one = np.uint64(1)
-    at = total = np.uint64(0)
+    at = total = _0
+    size = np.uint64(len(data))
     for line in range(len(counts)):
         first = total
         plain = _ZERO <= data[at] <= _NINE
@@ -37,41 +43,84 @@ def scan(
             plain = data[at] != _NEWLINE and data[at] != _QUOTE
             if plain:
                 cells += data[at] == delimiter
-                at += one
+                at += _1
+        cells = 0
         while plain:
-            while data[at] == _SPACE:
-                at += one
-            sign = 1.0
-            if data[at] == _MINUS:
-                sign = -1.0
-                at += one
-            whole = digits = decimals = 0
-            while _ZERO <= data[at] <= _NINE:
-                whole = 10 * whole + (data[at] - _ZERO)
-                digits += 1
-                at += one
-            if data[at] == _POINT or (data[at] == _COMMA and delimiter != _COMMA):
-                at += one
-                while _ZERO <= data[at] <= _NINE:
-                    whole = 10 * whole + (data[at] - _ZERO)
-                    decimals += 1
-                    at += one
-            digits += decimals
-            if data[at] != delimiter and data[at] != _NEWLINE:
-                plain = data[at] == _HASH or (data[at] in (_LOWER_I, _LOWER_N) and not digits)
-                digits = 0
-                while data[at] != delimiter and data[at] != _NEWLINE:
-                    at += one
-            plain = plain and digits < len(_TENS) and (digits > 0 or total - first >= _FREQUENCIES)
-            values[total] = sign * whole / _TENS[decimals] if plain and digits else np.nan
-            total += one
+            # Nearly every level is written as " -63.25,", which needs no branch for each byte.
+            while cells >= HEAD_CELLS and at + _8 < size and _is_usual(data, at, delimiter):
+                tens, ones = data[at + _2] - _ZERO, data[at + _3] - _ZERO
+                tenths, hundredths = data[at + _5] - _ZERO, data[at + _6] - _ZERO
+                levels[total] = -0.01 * (1000 * tens + 100 * ones + 10 * tenths + hundredths)
+                total += _1
+                at += _8
+            value, at, plain = _number(data, at, delimiter)
+            if cells < HEAD_CELLS:
+                heads[line, cells] = value
+                plain = plain and (value == value or cells >= _FREQUENCIES)
+                cells += 1
+            else:
+                levels[total] = value
+                total += _1
             if data[at] == _NEWLINE:
                 break
-            at += one
+            at += _1
         while data[at] != _NEWLINE:
-            at += one
-        at += one
+            at += _1
+        at += _1
         counts[line] = np.int64(total - first) if plain else UNREAD
         total = total if plain else first
         ends[line] = at
     return int(total)
+
+
+@kernel
+def _is_digit(byte: np.uint8) -> np.bool_:
+    return np.uint8(byte - _ZERO) < 10
+
+
+@kernel
+def _is_usual(data: _Bytes, at: np.uint64, delimiter: int) -> np.bool_:
+    marks = (data[at] == _SPACE) & (data[at + _1] == _MINUS) & (data[at + _4] == _POINT)
+    whole = _is_digit(data[at + _2]) & _is_digit(data[at + _3])
+    decimals = _is_digit(data[at + _5]) & _is_digit(data[at + _6])
+    return np.bool_(marks & whole & decimals & (data[at + _7] == delimiter))
+
+
+@kernel
+def _digits(data: _Bytes, at: np.uint64, value: int) -> tuple[int, np.uint64]:
+    """Append the digits at `at` to `value`. Also return where they end."""
+    while _is_digit(data[at]):
+        value = 10 * value + (data[at] - _ZERO)
+        at += _1
+    return value, at
+
+
+@kernel
+def _number(data: _Bytes, at: np.uint64, delimiter: int) -> tuple[float, np.uint64, bool]:
+    """A cell's value or NaN, where the cell ends, and whether it was understood."""
+    while data[at] == _SPACE:
+        at += _1
+    sign = 1.0
+    if data[at] == _MINUS:
+        sign = -1.0
+        at += _1
+    whole, end = _digits(data, at, 0)
+    digits, exponent, at = np.int64(end - at), np.int64(0), end
+    if data[at] == _POINT or (data[at] == _COMMA and delimiter != _COMMA):
+        whole, end = _digits(data, at + _1, whole)
+        exponent, at = -np.int64(end - at - _1), end
+        digits -= exponent
+    if data[at] == _LOWER_E and digits and data[at + _1] in (_PLUS, _MINUS):
+        power, end = _digits(data, at + _2, 0)
+        exponent += -power if data[at + _1] == _MINUS else power
+        digits += _MOST_DIGITS * (end != at + _4)  # Python reads all but two-digit exponents.
+        at = end
+    if data[at] != delimiter and data[at] != _NEWLINE:
+        is_mark = data[at] == _HASH or (data[at] in (_LOWER_I, _LOWER_N) and not digits)
+        while data[at] != delimiter and data[at] != _NEWLINE:
+            at += _1
+        return np.nan, at, is_mark
+    if not 0 < digits <= _MOST_DIGITS or abs(exponent) >= len(_TENS):
+        return np.nan, at, not digits
+    value = whole / _TENS[-exponent] if exponent < 0 else whole * _TENS[exponent]
+    return sign * value, at, True

@@ -10,8 +10,11 @@ from recency.errors import InputError
 from recency.textfiles import suggestion
 from recency.units import parse_hertz, quote
 
-_WITH_UNIT = re.compile(r"(?<![\d.,])\d{1,12}(?:[.,]\d{1,9})?\s?(?:[kmg]hz|hz|[kmg])(?![a-z\d])")
-_BARE = re.compile(r"\d{1,12}(?:[.,]\d{1,9})?(?:e\+?\d\d?)?")
+# A small m after a whole number is more often metres or minutes.
+_WITH_UNIT = re.compile(
+    r"(?<![\d.])\d{1,12}(?:\.\d{1,9}\s?m|(?:\.\d{1,9})?\s?(?:(?i:[kmg]?hz|[kg])|M))(?![A-Za-z\d])"
+)
+_BARE = re.compile(r"\d{1,12}(?:\.\d{1,15})?(?:[eE]\+?\d\d?)?")
 _LOWEST_BARE_MHZ, _HIGHEST_BARE_MHZ, _LOWEST_BARE_HZ = 300, 10_000, 1e6
 
 
@@ -32,7 +35,10 @@ class TablePlan:
 
 
 def plan_table(
-    names: Sequence[str], columns: str | None, bands: Sequence[Band] | None
+    names: Sequence[str],
+    headings_hz: Sequence[float | None],
+    columns: str | None,
+    bands: Sequence[Band] | None,
 ) -> TablePlan:
     """Where headings give frequencies, each of `bands` takes the columns that lie in it.
 
@@ -40,11 +46,13 @@ def plan_table(
     """
     chosen = range(len(names)) if columns is None else parse_columns(columns, names)
     read = sorted(chosen)
-    headings_hz = {column: _heading_hz(names[column]) for column in read}
-    known_hz = [hz for hz in headings_hz.values() if hz is not None]
+    known_hz = [hz for column in read if (hz := headings_hz[column]) is not None]
     centers_hz = known_hz if len(known_hz) == len(read) else None
     if not bands:
-        bands = [Band(headings_hz[n], name=names[n] or f"column {n}") for n in chosen]
+        bands = [
+            Band(headings_hz[n], name=names[n] or (None if headings_hz[n] else f"column {n}"))
+            for n in chosen
+        ]
     elif centers_hz and all(band.width_hz for band in bands):
         return TablePlan(tuple(bands), read, centers_hz, [_inside(b, centers_hz) for b in bands])
     if len(bands) != len(chosen):
@@ -57,15 +65,24 @@ def plan_table(
     return TablePlan(named, read, centers_hz, [[bisect_left(read, column)] for column in chosen])
 
 
-def _heading_hz(name: str) -> float | None:
-    """The frequency in a heading. A small bare number is a channel's, and says nothing."""
-    text = name.lower().replace(",", ".")
-    if with_unit := _WITH_UNIT.findall(text):
+def heading_frequencies_hz(names: Sequence[str]) -> list[float | None]:
+    """The frequency in each heading. Bare numbers are judged together: small ones are channels."""
+    texts = [name.replace(",", ".") for name in names]
+    bare = {text: float(text) for text in texts if _BARE.fullmatch(text)}
+    small = {text: value for text, value in bare.items() if value <= _HIGHEST_BARE_MHZ}
+    low = min(small.values(), default=0)
+    on_a_dial = low >= 1 and any(re.search(r"\.\d{3}", text) for text in small)
+    in_mhz = low >= _LOWEST_BARE_MHZ or on_a_dial
+
+    def frequency_hz(text: str) -> float | None:
+        if text in small:
+            return round(small[text] * 1e6, 3) if in_mhz else None
+        if text in bare:
+            return bare[text] if _LOWEST_BARE_HZ <= bare[text] < 1e13 else None
+        with_unit = _WITH_UNIT.findall(text)
         return parse_hertz(with_unit[0]) if len(with_unit) == 1 else None
-    value = float(text) if _BARE.fullmatch(text) else 0.0
-    if _LOWEST_BARE_MHZ <= value <= _HIGHEST_BARE_MHZ:
-        return parse_hertz(text + "M")
-    return value if value >= _LOWEST_BARE_HZ else None
+
+    return list(map(frequency_hz, texts))
 
 
 def _inside(band: Band, centers_hz: list[float]) -> list[int]:

@@ -8,7 +8,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
+import numpy as np
+
+from recency.bands.text import MAX_BANDS
 from recency.errors import InputError
+from recency.recordings import guesses
+from recency.recordings.hints import Hints
+from recency.recordings.tables.bands import heading_frequencies_hz
 from recency.recordings.tables.outline import (
     STATE_WORDS,
     WORDS,
@@ -19,19 +25,24 @@ from recency.recordings.tables.outline import (
     no_readings,
 )
 from recency.recordings.text.cells import MAX_LEVEL_DB, number
-from recency.recordings.text.clock import looks_like_stamp
+from recency.recordings.text.clock import DAY_S, SERIAL_DAYS, looks_like_stamp
 from recency.units import quote
 
 log = logging.getLogger(__name__)
 
-_TIME_NAME = re.compile(
+TIME_NAME = re.compile(
     r"(t|(date|unix|elapsed|utc)? ?time ?(stamp)?|date|epoch|seconds)( (?P<unit>[mun]?s|sec|min))?"
 )
-_COUNTER_NAME = re.compile(
-    r"index|idx|(time ?)?slot|step|row|sample|sweep|[ikn]|no|nr|id|unnamed 0"
+COUNTER_NAME = re.compile(r"index|idx|(time ?)?slot|step|row|sample|sweep|[ikn]|no|nr|id|unnamed 0")
+_AXIS_NAME = re.compile(r"freq(uency)?|channel|band")
+_SIDE_NAME = re.compile(
+    r"(gps )?(lat|lon|lng|long|alt|(lat|long|alt)itude|speed|heading|temp|temperature)( [a-z]+)?"
 )
-_AXIS_NAME = re.compile(r"(cent(er|re) )?freq(uency)?( [kmg]?hz)?|channel|band")
+_RF_EXPLORER = re.compile(
+    r"Start Frequency\W+([\d.,]+) ?MHZ\W+Step Frequency\W+([\d.,]+) ?KHZ", re.IGNORECASE
+)
 _TIME_UNITS_S = {"s": 1.0, "sec": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0}
+_TIME_UNITS_S |= {"seconds": 1.0, "days": DAY_S}
 _UNIX_TIME_S = 5e8
 
 
@@ -43,22 +54,28 @@ class Columns:
         first_line: The line of the first row of readings.
         width: How many columns there are.
         bands: The columns that hold readings.
+        centers_hz: The frequency of each of these, where the file gives it.
         header: The heading of every column, or nothing.
         stamps: The columns that hold the date and the time.
         time_unit_s: What a time counts, where its heading says.
         words: Readings are the words idle and busy, which are read as 1 and 0.
         binary: Readings are 0 and 1, rather than levels.
+        linear: Levels are power, not dB.
+        swept: The columns are an analyser's points, not channels.
     """
 
     delimiter: str
     first_line: int
     width: int
     bands: tuple[int, ...]
+    centers_hz: tuple[float | None, ...]
     header: tuple[str, ...]
     stamps: tuple[int, ...]
     time_unit_s: float | None
     words: bool
     binary: bool
+    linear: bool
+    swept: bool
 
     @property
     def names(self) -> list[str]:
@@ -80,7 +97,7 @@ class _Column:
     @cached_property
     def title(self) -> str:
         """The heading in plain words. Past the first column, one letter is just a band's name."""
-        title = " ".join(re.findall("[a-z0-9]+", self.heading.lower()))
+        title = plain_title(self.heading)
         return title if len(title) > 1 or not self.place else ""
 
     @cached_property
@@ -91,6 +108,20 @@ class _Column:
     @property
     def counts_up(self) -> bool:
         return len(set(self.values)) > 2 and all(0 <= a <= b for a, b in pairwise(self.values))
+
+    @property
+    def is_serial_date(self) -> bool:
+        days = (SERIAL_DAYS[0] < value < SERIAL_DAYS[1] and not value % 1 for value in self.values)
+        return bool(self.values) and all(days)
+
+    @property
+    def is_time_of_day(self) -> bool:
+        falls = sum(b < a for a, b in pairwise(self.values))
+        return (
+            all(0 <= value < 1 for value in self.values)
+            and any(self.values)
+            and 8 * falls <= len(self.values)
+        )
 
     @property
     def is_text(self) -> bool:
@@ -107,7 +138,7 @@ class _Column:
         return not set(self.values) <= {0, 1} and sizes[len(sizes) // 2] <= MAX_LEVEL_DB
 
 
-def find_columns(name: str, lines: Sequence[Line]) -> Columns:
+def find_columns(name: str, lines: Sequence[Line], hints: Hints) -> Columns:
     """Work out a table from its first lines."""
     outline = find_outline(name, lines)
     header, body = outline.header, outline.body
@@ -117,20 +148,66 @@ def find_columns(name: str, lines: Sequence[Line]) -> Columns:
         for place in range(width)
     ]
     _check_shape(name, columns)
-    stamps, candidates = _sort_out(columns)
-    bands, binary = _of_one_kind(name, candidates)
-    units = [time["unit"] for column in stamps if (time := _TIME_NAME.fullmatch(column.title))]
+    stamps, candidates = _sort_out(columns, hints)
+    title = "\n".join(line for line_number, line in lines if line_number < outline.first_line)
+    centers_hz = _frequencies_hz(title, candidates)
+    candidates = _without_side_columns(candidates, centers_hz)
+    bands, binary, linear = _of_one_kind(name, candidates, hints)
+    if len(bands) > MAX_BANDS:
+        raise InputError(f"{name} has {len(bands):,} bands, over the limit of {MAX_BANDS:,}.")
     return Columns(
         outline.delimiter,
         outline.first_line,
         width,
         tuple(column.place for column in bands),
+        tuple(centers_hz[column.place] for column in bands),
         tuple(header),
-        tuple(column.place for column in stamps[:2]),
-        _TIME_UNITS_S.get(units[-1]) if units else None,
+        tuple(column.place for column in stamps),
+        _time_unit_s(name, stamps, hints),
         any(cell.lower() in STATE_WORDS for column in bands for cell in column.cells),
         binary,
+        linear,
+        bool(_RF_EXPLORER.search(title)),
     )
+
+
+def plain_title(heading: str) -> str:
+    """A heading's words, in lower case."""
+    return " ".join(re.findall("[a-z0-9]+", heading.lower()))
+
+
+def _time_unit_s(name: str, stamps: list[_Column], hints: Hints) -> float | None:
+    if len(stamps) != 1:
+        return None
+    named = TIME_NAME.fullmatch(stamps[0].title)
+    stated_s = _TIME_UNITS_S.get(
+        hints.first_column or (named and (named["unit"] or named[0])) or ""
+    )
+    return stated_s or guesses.time_unit_s(name, stamps[0].values, "date" in stamps[0].title)
+
+
+def _frequencies_hz(title: str, columns: list[_Column]) -> dict[int, float | None]:
+    """By place. RF Explorer states a start and a step, and its older versions have no header."""
+    centers_hz = heading_frequencies_hz([column.heading for column in columns])
+    if (stated := _RF_EXPLORER.search(title)) and not any(centers_hz):
+        start_mhz, step_khz = (number(text) or 0.0 for text in stated.groups())
+        if 0 <= start_mhz < 1e6 and 0 < step_khz < 1e6:
+            centers_hz = [1e6 * start_mhz + 1e3 * step_khz * n for n in range(len(columns))]
+    return {column.place: hz for column, hz in zip(columns, centers_hz, strict=True)}
+
+
+def _without_side_columns(
+    columns: list[_Column], centers_hz: dict[int, float | None]
+) -> list[_Column]:
+    """Where some headings are frequencies, the others are no bands. Nor is a position, ever."""
+    placed = any(centers_hz.values())
+    kept = []
+    for column in columns:
+        if centers_hz[column.place] is None and (placed or _SIDE_NAME.fullmatch(column.title)):
+            log.info(f"Column {column} is no band, by its heading, and is left out.")
+        else:
+            kept.append(column)
+    return kept
 
 
 def _check_shape(name: str, columns: list[_Column]) -> None:
@@ -144,16 +221,14 @@ def _check_shape(name: str, columns: list[_Column]) -> None:
     if headings[-2:] in (["i", "q"], ["real", "imag"]) and len(headings) <= 3:
         raise InputError(f"{name} holds IQ as text. Save it as raw samples, such as cf32.")
     for column in columns:
-        named = _AXIS_NAME.fullmatch(column.title) and max(column.values, default=0) > 1
-        first = not column.place and not column.title and column.counts_up
-        if named or (first and 1e5 < column.values[0] < _UNIX_TIME_S):
+        if _AXIS_NAME.fullmatch(column.title) and max(column.values, default=0) > 1:
             raise InputError(
-                f"Column {column} of {name} lists frequencies or channels. Rearrange the table "
-                "with a column for each band and a row for each slot."
+                f"Column {column} of {name} lists channels. Give their frequencies instead, or "
+                "rearrange the table with a column for each band and a row for each slot."
             )
 
 
-def _sort_out(columns: list[_Column]) -> tuple[list[_Column], list[_Column]]:
+def _sort_out(columns: list[_Column], hints: Hints) -> tuple[list[_Column], list[_Column]]:
     """Return the columns of the time, and those that may be bands."""
     stamps: list[_Column] = []
     bands: list[_Column] = []
@@ -161,9 +236,18 @@ def _sort_out(columns: list[_Column]) -> tuple[list[_Column], list[_Column]]:
         leads = not bands and column.counts_up
         timed = leads and (column.values[0] > _UNIX_TIME_S or any(v % 1 for v in column.values))
         stamped = column.cells and looks_like_stamp(column.cells[-1])
-        if _TIME_NAME.fullmatch(column.title) or stamped or (timed and not stamps):
-            stamps.append(column)
-        elif leads or _COUNTER_NAME.fullmatch(column.title):
+        said = hints.first_column and not column.place
+        following = columns[column.place + 1 : column.place + 2]
+        # A spreadsheet may hold the date as a day's number, and the time as a share of the day.
+        serial = not bands and (
+            (column.is_serial_date and any(each.is_time_of_day for each in following))
+            or (column.is_time_of_day and len(stamps) == 1 and stamps[0].place == column.place - 1)
+        )
+        is_fraction = len(stamps) == 2 and column.title in ("milliseconds", "ms")
+        named = TIME_NAME.fullmatch(column.title) or is_fraction
+        if said or named or stamped or serial or (timed and not stamps):
+            stamps += [column] * (len(stamps) < 2 or is_fraction)
+        elif leads or COUNTER_NAME.fullmatch(column.title):
             continue
         elif column.is_text:
             log.info(f"Column {column} holds text, and is left out.")
@@ -174,20 +258,24 @@ def _sort_out(columns: list[_Column]) -> tuple[list[_Column], list[_Column]]:
     return stamps, bands
 
 
-def _of_one_kind(name: str, columns: list[_Column]) -> tuple[list[_Column], bool]:
-    """Drop the columns that are unlike most. Also return whether those left hold 0 and 1."""
+def _of_one_kind(
+    name: str, columns: list[_Column], hints: Hints
+) -> tuple[list[_Column], bool, bool]:
+    """Drop the columns that are unlike most. Also return whether the rest are 0/1, or linear."""
     filled = [column for column in columns if column.values]
     if not filled:
         raise no_readings(name)
     binary = 2 * sum(column.is_binary for column in filled) >= len(filled)
+    like_db = [column for column in filled if column.is_levels]
+    judged = like_db if any(min(column.values) < 0 for column in like_db) else filled
+    levels = np.array([value for column in judged for value in column.values])
+    linear = not binary and guesses.is_linear(name, levels, hints.levels)
     kept = []
     for column in columns:
-        if not column.values or (column.is_binary if binary else column.is_levels):
+        if not column.values or linear or (column.is_binary if binary else column.is_levels):
             kept.append(column)
         else:
             log.warning(f"Column {column} holds no {'0/1' if binary else 'dB'}, and is left out.")
-    if not binary and all(abs(value) <= 1 for column in kept for value in column.values):
-        raise InputError(
-            f"The numbers in {name} are neither 0/1 nor levels in dB. Convert linear power to dB."
-        )
-    return kept, binary
+    if not any(column.values for column in kept):
+        raise no_readings(name)
+    return kept, binary, linear

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from recency.bands.text import MAX_BANDS
 from recency.errors import InputError
@@ -45,6 +45,10 @@ def best_delimiter(line: str) -> str | None:
     def score(delimiter: str) -> float:
         cells = [cell for cell in split(line[:2000], delimiter) if cell.strip()]
         readings = sum(map(is_reading, cells))
+        if delimiter == " " and 2 * (readings + sum(map(looks_like_stamp, cells[:3]))) <= len(
+            cells
+        ):
+            return 0.0  # A sentence with a number in it.
         return readings + readings / len(cells) if readings else 0.0
 
     # The pieces of a decimal comma are numbers too, so a plainer delimiter that works is taken.
@@ -77,8 +81,8 @@ def find_outline(name: str, lines: Sequence[Line]) -> Outline:
 def no_readings(name: str) -> InputError:
     """The error for text that is none of our formats."""
     return InputError(
-        f"{name} is text, but holds no rows of readings. Expected is a log of rtl_power, "
-        "hackrf_sweep or soapy_power, or a table with a column of 0/1 or of dB for each band."
+        f"{name} is text, but holds no rows of readings. Expected is a sweep log, a scan of "
+        "frequencies and levels, or a table with a column of 0/1 or of dB for each band."
     )
 
 
@@ -91,7 +95,7 @@ def _filled_columns(name: str, rows: list[Cells]) -> list[int]:
     """The columns with readings in the later rows, which lie below any title."""
     later = [cells for cells in rows if any(map(is_reading, cells))]
     later = later[len(later) // 2 :]
-    if max(map(len, later), default=0) > MAX_BANDS + 10:
+    if max(map(len, later), default=0) > 2 * MAX_BANDS:  # The exact count comes later.
         raise InputError(f"{name} has more columns than the limit of {MAX_BANDS:,} bands.")
     counts = Counter(n for cells in later for n, cell in enumerate(cells) if is_reading(cell))
     return sorted(column for column, count in counts.items() if 2 * count >= len(later))
@@ -123,13 +127,16 @@ def _first_row(name: str, rows: list[Cells], filled: list[int]) -> int:
 def _is_numbered_header(cells: Cells, below: Cells, filled: list[int]) -> bool:
     """Whether a row of numbers is really channel numbers or frequencies over the readings."""
     pairs = [(number(cell_at(cells, n)), number(cell_at(below, n))) for n in filled]
-    labelled = not is_reading(cell_at(cells, filled[0])) or (
+    labels = len(list(takewhile(lambda n: not is_reading(cell_at(cells, n)), filled)))
+    labelled = labels > 0 or (
         filled[0] > 0 and not looks_like_stamp(cells[0]) and looks_like_stamp(below[0])
     )
     heads = [head for head, _ in pairs if head is not None and head >= 0]
-    if len(heads) < len(pairs) - labelled or len(set(heads)) < len(heads) or not heads:
+    if len(heads) < len(pairs) - max(labels, labelled) or len(set(heads)) < len(heads) or not heads:
         return False
-    unlike = all(value is None or not value > 1 for _, value in pairs[1:] or pairs)
+    orderly = heads == sorted(heads) or not any(head % 1 for head in heads)
+    under = pairs[max(1, labels) :] or pairs
+    unlike = orderly and all(value is None or not value > 1 for _, value in under)
     large = min(heads) > MAX_LEVEL_DB and not (pairs[-1][1] or 0) > MAX_LEVEL_DB
     counted = len(heads) > 2 and all(b - a == 1 for a, b in pairwise(heads))
     return large or (unlike and max(heads[1:] or [0]) > 1) or (labelled and counted)

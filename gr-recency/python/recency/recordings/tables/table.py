@@ -8,6 +8,7 @@ import numpy as np
 
 from recency.detection.bins import Floats
 from recency.errors import InputError
+from recency.recordings.spectra import as_power
 from recency.recordings.tables.bands import TablePlan
 from recency.recordings.tables.columns import Columns
 from recency.recordings.tables.outline import WORDS, Line
@@ -46,12 +47,17 @@ class Table:
             rows = self._rows(block, block.lines())
             while part := list(islice(rows, max(1, _BATCH_CELLS // len(self._wanted)))):
                 times_s = [clock.tick(stamp, line) for line, stamp, _ in part]
-                yield SlotRows(times_s, np.array([values for _, _, values in part]))
+                yield SlotRows(times_s, self._array([values for _, _, values in part]))
 
     def sample(self, lines: Sequence[Line]) -> Floats:
         """The readings in the first rows, however many other lines lie among them."""
         rows = [values for _, _, values in self._rows(Lines(b"", 1), iter(lines))]
-        return np.array(rows[:_SAMPLE_ROWS]).reshape(-1, len(self._wanted))
+        return self._array(rows[:_SAMPLE_ROWS])
+
+    def _array(self, rows: list[list[float]]) -> Floats:
+        """Levels are given in dB, whatever the file holds."""
+        values = np.array(rows).reshape(-1, len(self._wanted))
+        return 10 * np.log10(as_power(values, linear=True)) if self.columns.linear else values
 
     def sums(self, values: Floats) -> Floats:
         """For each band, the sum over its columns."""

@@ -21,7 +21,6 @@ from recency.textfiles import decode, detect_encoding
 
 MAX_LINE_BYTES = 2**25
 
-_MAX_PEEK_BYTES = 2**28
 _POLL_S = 0.1
 
 
@@ -129,19 +128,12 @@ class TextStream(ByteStream):
         super().__init__(stream, name)
         self._blocks = self._split(_unix_lines(_utf8(self.chunks())))
         self._seen: list[Lines] = []
-        self._seen_bytes = 0
 
     def peek(self) -> Iterator[Lines]:
         """The blocks from the start, all of which `blocks` will give again."""
         yield from tuple(self._seen)
         for block in self._blocks:
             self._seen.append(block)
-            self._seen_bytes += len(block.data)
-            if self._seen_bytes > _MAX_PEEK_BYTES:
-                raise InputError(
-                    f"No sweep ends in the first {_MAX_PEEK_BYTES >> 20} MB of {self.name}, which "
-                    "is the limit. Is this a sweep log?"
-                )
             yield block
 
     def blocks(self) -> Iterator[Lines]:

@@ -1,0 +1,145 @@
+"""Every guess at what the bare numbers in a log or a table mean.
+
+Each function takes the flag that decides. Without it, it goes by strong evidence, or else raises an
+error that names both readings and the flag.
+"""
+
+import logging
+from collections.abc import Sequence
+
+import numpy as np
+
+from recency.bands.band import Band, hertz
+from recency.detection.bins import Floats, Power
+from recency.errors import InputError
+from recency.recordings.text.cells import MAX_LEVEL_DB
+from recency.recordings.text.clock import DAY_S, SERIAL_DAYS
+
+log = logging.getLogger(__name__)
+
+UNITS_HZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
+
+# No receiver's levels all lie within a thousandth of a decibel of zero.
+_SURELY_LINEAR = 1e-3
+# The steps at which people set a logger going, in seconds or milliseconds.
+_CLOCK_STEPS = np.array([0.01, 0.02, 0.05, 0.1, 0.2, 0.25, 0.5, 1, 2, 3, 5, 10, 15, 20, 30, 60])
+_CLOCK_STEPS = np.append(_CLOCK_STEPS, [100, 120, 200, 250, 300, 500, 600, 1000])
+_UNIX_TIMES = (1e9, 2.3e9)  # 2001 to 2042, or the L band in hertz.
+_HIGHEST_HZ = 1e11  # Above it lies Unix time in milliseconds.
+# Where a scan's top frequency may lie if it names no unit. The range is over a thousandfold, so
+# 2.4 may be MHz or GHz, and 2400000 may be Hz or kHz.
+_USUAL_TOPS_HZ = (1e6, 1e10)
+
+
+def is_linear(name: str, levels: Power, given: str | None, from_rtl_power: bool = False) -> bool:
+    """Whether levels are linear power, not dB. rtl_power gives dB to just two decimals."""
+    levels = levels[np.isfinite(levels) & (levels != 0)]
+    # A few negative values may be a logger's mark for no reading.
+    negative = bool(len(levels)) and np.mean(levels < 0) > 0.02
+    if given == "linear" and negative:
+        raise InputError(f"{name} has negative levels, so they are dB. Leave out --levels linear.")
+    if given or negative or not len(levels):
+        return given == "linear"
+    levels = levels[levels > 0].astype(float)
+    median = float(np.median(levels))
+    like_db = median >= 1 and len(np.unique(levels[levels > MAX_LEVEL_DB])) < 2
+    rounded = np.allclose(levels, levels.round(2), rtol=1e-6, atol=0)
+    if median < _SURELY_LINEAR or (from_rtl_power and not rounded):
+        log.info(f"The levels in {name} are linear power. They are shown in dB.")
+        return True
+    if like_db or (from_rtl_power and levels.max() <= MAX_LEVEL_DB):
+        return False
+    raise InputError(
+        f"The levels in {name}, typically {median:.3g}, may be linear power or dB. "
+        "Give --levels linear or --levels db."
+    )
+
+
+def lists_frequencies(
+    name: str, values: Floats, decimals: int, columns: int, bands: Sequence[Band] | None
+) -> bool:
+    """Whether a first column that no heading explains holds frequencies, not times or a count.
+
+    Args:
+        values: Its first few, which only rise or only fall.
+        decimals: How many they are written with.
+        columns: How many columns of levels follow. A scan has one, as a rule.
+    """
+    verdict = _like_frequencies(values, decimals, columns)
+    # As a table, it would need a band for each column.
+    misfits = bands is not None and len(bands) != columns
+    if misfits and (verdict is None or (columns == 1 and values.min() < _UNIX_TIMES[0])):
+        return True
+    if verdict is None:
+        raise InputError(
+            f"The first column of {name} ({values[0]:.12g}, {values[1]:.12g}, ...) may be "
+            "frequencies or times. Give --first-column with its unit, such as MHz or seconds."
+        )
+    return verdict
+
+
+def _like_frequencies(values: Floats, decimals: int, columns: int) -> bool | None:
+    """None is doubt. A timer starts near zero or anywhere, and a scan at a round frequency."""
+    steps = np.abs(np.diff(values))
+    low, step = float(values.min()), float(np.median(steps))
+    # Steps differ by the rounding of the last digit, or of an analyser's 32-bit float.
+    slack = min(1.01 * 10.0**-decimals + 2e-7 * low, step / 8)
+    even = np.mean(np.abs(steps - step) <= slack) >= 0.75
+    clocklike = bool(np.isclose(step, _CLOCK_STEPS, rtol=0.01).any())
+    if not 0 <= low < _HIGHEST_HZ or (low > 1e4 and step <= 1) or (low > 1e7 and step < 100):
+        return False
+    if _UNIX_TIMES[0] < low < _UNIX_TIMES[1] and step <= DAY_S:
+        minutes = abs(step / 300 - round(step / 300)) < 0.01
+        return False if step < 1000 or not even else None if minutes else True
+    if low <= 10 * step:  # tinySA starts at 0 Hz, with steps that no logger would be set to.
+        odd_step = float(f"{step:.2e}") != round(step, 9)
+        if columns > 1 or not even:
+            return False
+        return True if step > 1e4 and odd_step else None if step > 1e4 or odd_step else False
+    if not even:
+        return None if columns == 1 else False
+    on_raster = abs(2 * low / step - round(2 * low / step)) < 1e-3
+    like_a_dial = step < 0.5 or decimals >= 3 or (low >= 1e5 and low % 1000 == 0)
+    if not clocklike or (on_raster and like_a_dial):
+        return True if columns == 1 or low > 1e7 else None
+    return None if columns == 1 else False
+
+
+def frequency_unit_hz(name: str, values: Floats, bands: Sequence[Band] | None) -> float:
+    """The unit of a scan that states none: the one that puts the bands in it, or else the usual."""
+    low, top = float(values.min()), float(values.max())
+    centers_hz = np.array([band.center_hz or 0.0 for band in bands or ()])
+    holding = [
+        unit
+        for unit in UNITS_HZ.values()
+        if any(abs(centers_hz / unit - (low + top) / 2) <= top - low)
+    ]
+    usual = [u for u in UNITS_HZ.values() if _USUAL_TOPS_HZ[0] < top * u <= _USUAL_TOPS_HZ[1]]
+    units = [unit for unit in holding if unit in usual] or holding or usual or [1.0]
+    if len(units) > 1:
+        raise InputError(
+            f"{name} names no unit, so it may end at {hertz(top * units[0])} or at "
+            f"{hertz(top * units[1])}. Give --first-column Hz, kHz, MHz or GHz."
+        )
+    return units[0]
+
+
+def time_unit_s(name: str, values: Sequence[float], is_headed_date: bool) -> float | None:
+    """A day, if a column of times holds a spreadsheet's serial dates and not a timer's seconds."""
+    if not values or not all(SERIAL_DAYS[0] < value < SERIAL_DAYS[1] for value in values):
+        return None
+    steps_s = np.abs(np.diff(values)) * DAY_S
+    fractions = any(value % 1 for value in values)
+    # As days, a timer's rows would lie hours apart, and at odd distances.
+    quick = not len(steps_s) or np.median(steps_s) < 200
+    by_the_minute = quick or (
+        np.median(steps_s) <= 3601 and np.all(abs((steps_s + 30) % 60 - 30) < 1)
+    )
+    if is_headed_date or (fractions and by_the_minute):
+        return DAY_S
+    if fractions:
+        log.warning(
+            f"The times in {name} are taken as seconds. If they are a spreadsheet's dates, give "
+            "--first-column days."
+        )
+    return 1.0

@@ -30,9 +30,14 @@ parameters:
   default: generic
   hide: ${ 'none' if tuning != 'none' else 'all' }
   options:
+  - airspy
+  - bladerf
   - generic
   - hackrf
+  - limesdr
+  - pluto
   - rtlsdr
+  - sdrplay
   - usrp-b200
   - usrp-n210
   - usrp-x310

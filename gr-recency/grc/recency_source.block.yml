@@ -22,6 +22,24 @@ parameters:
   label: Recording
   dtype: file_open
   hide: ${ 'none' if mode == 'file' else 'all' }
+- id: offset_hz
+  label: Converter Offset
+  category: General
+  dtype: real
+  default: '0'
+  hide: ${ ('part' if offset_hz == 0.0 else 'none') if mode == 'live' else 'all' }
+- id: invert
+  label: Inverted Spectrum
+  category: General
+  dtype: bool
+  default: 'False'
+  options:
+  - 'True'
+  - 'False'
+  option_labels:
+  - 'Yes'
+  - 'No'
+  hide: ${ ('part' if invert == False else 'none') if mode == 'live' else 'all' }
 - id: radio
   label: Radio Profile
   category: General
@@ -29,9 +47,14 @@ parameters:
   hide: ${ 'none' if mode == 'live' else 'all' }
   default: hackrf
   options:
+  - airspy
+  - bladerf
   - generic
   - hackrf
+  - limesdr
+  - pluto
   - rtlsdr
+  - sdrplay
   - usrp-b200
   - usrp-n210
   - usrp-x310
@@ -62,24 +85,6 @@ parameters:
   category: General
   dtype: string
   hide: ${ ('part' if antenna == '' else 'none') if mode == 'live' else 'all' }
-- id: offset_hz
-  label: Converter Offset
-  category: General
-  dtype: real
-  default: '0'
-  hide: ${ ('part' if offset_hz == 0.0 else 'none') if mode == 'file' else 'all' }
-- id: invert
-  label: Inverted Spectrum
-  category: General
-  dtype: bool
-  default: 'False'
-  options:
-  - 'True'
-  - 'False'
-  option_labels:
-  - 'Yes'
-  - 'No'
-  hide: ${ ('part' if invert == False else 'none') if mode == 'file' else 'all' }
 - id: center_hz
   label: Center Freq (Hz)
   category: General
@@ -379,8 +384,8 @@ asserts:
 - ${ mode != 'live' or len(bands) > 0 }
 - ${ rate_hz is None or rate_hz > 0 }
 - ${ all(band >= 0 for band in excluded) }
-- ${ ppm is None or -1000 <= ppm <= 1000 }
 - ${ -1e+12 <= offset_hz <= 1e+12 }
+- ${ ppm is None or -1000 <= ppm <= 1000 }
 - ${ dwell_s is None or 1e-09 <= dwell_s <= 3600 }
 - ${ 0 < pfa < 1 }
 - ${ 0 <= margin_db <= 100 }
@@ -407,6 +412,8 @@ templates:
     % if mode == 'live':
         recency.sense(
             ${bands},
+            offset_hz=${offset_hz},
+            invert=${invert},
             radio=${radio} or None,
             device=${device} or None,
             rate_hz=${rate_hz},
@@ -509,15 +516,16 @@ documentation: |-
       {slots: 1000, best_band: 5, current_band: 5, idle_fraction: 0.85,
        bands: [...], ...}
 
-  Radio Profile: generic, hackrf, rtlsdr, usrp-b200, usrp-n210, usrp-x310, or a profile's file.
-  Device Arguments: SoapySDR's arguments, such as driver=rtlsdr,serial=1.
+  Converter Offset: A converter: the radio's frequency is the band's plus this [0].
+  Inverted Spectrum: The spectrum is mirrored. With a negative --offset, that is the converter's \
+  LO.
+  Radio Profile: airspy, bladerf, generic, hackrf, limesdr, pluto, rtlsdr, sdrplay, usrp-b200, \
+  usrp-n210, usrp-x310, or a profile's file.
+  Device Arguments: SoapySDR's arguments, such as driver=rtlsdr,biastee=true.
   Sample Rate: The sample rate [the profile's].
   Gain (dB): 30, or stages as in LNA=24,VGA=20,AMP=0.
   Correction (ppm): How fast the radio's crystal runs.
   Antenna: The port to receive on, such as RX2.
-  Converter Offset: A converter: the radio's frequency is the band's plus this [0].
-  Inverted Spectrum: The spectrum is mirrored. With a negative --offset, that is the converter's \
-  LO.
   Center Freq (Hz): IQ: the centre frequency.
   Sample Format: IQ: cu8, cs8, cs16, cf32 or a SigMF datatype.
   IQ Channel: IQ: which of several channels.

@@ -8,8 +8,12 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
+from recency.radios import soapy
+from recency.radios.profiles import load_profile
+from tests.standins.harness import Air
+
 ROOT = Path(__file__).resolve().parents[2]
-DWELLS = {"hackrf": "0.2ms", "rtlsdr": "1ms"}
+DWELLS = {"hackrf": "0.2ms", "rtlsdr": "1ms", "usrp": "0.2ms"}
 PATIENCE_S = 120
 
 
@@ -19,10 +23,10 @@ class Run:
     def __init__(self, air, *arguments, prelude=""):
         self.log = air.folder / "slots.jsonl"
         self.log.unlink(missing_ok=True)
-        outputs = ["--log", self.log] if arguments[0] in ("sense", "replay") else []
+        outputs = ["--log", self.log] if arguments[0] in ("sense", "replay", "survey") else []
         program = f"{prelude}\nfrom recency.cli.main import main\nmain()"
         self.process = subprocess.Popen(
-            [sys.executable, "-c", program, *map(str, [*arguments, *outputs]), "--json"],
+            air.command(sys.executable, "-c", program, *arguments, *outputs, "--json"),
             env=air.environment(),
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
@@ -67,15 +71,25 @@ def finished(air, *arguments, status=0, prelude=""):
         return run.finish(status)
 
 
+def air_for(radio, folder, transmitters=(), **settings):
+    """An Air with only the radio of this profile in it."""
+    driver = soapy.parse_arguments(load_profile(radio).device)
+    return Air(folder, transmitters, drivers=[driver.get("type", driver["driver"])], **settings)
+
+
 def hopping(radio, bands, *more):
     """The arguments for a hop on every slot."""
-    options = ("--policy", "round-robin", "--dwell", DWELLS[radio])
+    options = ("--policy", "round-robin", "--dwell", DWELLS[radio.partition("-")[0]])
     return "sense", "--radio", radio, "--bands", bands, *options, *more
 
 
 def wrong(slots):
-    """The slots whose verdict is not that of EVERY_OTHER."""
+    """The slots whose verdict is not that of EVERY_OTHER, or that have none."""
     return [slot for slot in slots if slot["idle"] != bool(slot["band"] % 2)]
+
+
+def judged(slots):
+    return [slot for slot in slots if slot["idle"] is not None]
 
 
 def called(air, function, *arguments):
@@ -86,7 +100,7 @@ def called(air, function, *arguments):
         "pickle.dump(function(*arguments), sys.stdout.buffer)"
     )
     done = subprocess.run(
-        [sys.executable, "-c", program],
+        air.command(sys.executable, "-c", program),
         input=pickle.dumps((function, (air, *arguments))),
         env=air.environment(),
         cwd=ROOT,

@@ -1,4 +1,4 @@
-"""A SoapySDR module in Python, with a USRP that follows SoapyUHD 0.4.1 and an unknown radio."""
+"""A SoapySDR module in Python, with an unknown radio, a Pluto, and a USRP that can misbehave."""
 
 import time
 from types import SimpleNamespace
@@ -71,11 +71,21 @@ class FakeRadio:
     def setGain(self, direction, channel, *name_and_value):
         self.set["gain"] = name_and_value[-1]
 
+    def getBandwidthRange(self, direction, channel):
+        return [span(200e3, 200e3), span(1.5e6, 1.5e6), span(5e6, 5e6)]
+
+    def setBandwidth(self, direction, channel, width_hz):
+        self.set["bandwidth"] = width_hz
+
+    def getBandwidth(self, direction, channel):
+        return 56e6
+
     def getFrequencyRange(self, direction, channel):
         return [span(42e6, 6008e6)]
 
     def setFrequency(self, direction, channel, center_hz, arguments):
         lo_hz = center_hz + float(arguments.get("OFFSET", 0))
+        lo_hz = self.tunes[-1][2] if "RF" in arguments else lo_hz
         self.tunes.append((time.monotonic() + self.old_s, center_hz, lo_hz))
 
     def getFrequency(self, direction, channel):
@@ -126,6 +136,19 @@ class FakeRadio:
         return np.where(times_s < from_s + self.zeros_s, 0, samples)
 
 
+class FakePluto(FakeRadio):
+    """As SoapyPlutoSDR: a read waits whatever its timeout, and four buffers overflow unreported."""
+
+    driver, found = "plutosdr", {}
+
+    def getStreamMTU(self, stream):
+        return 16_384
+
+    def readStream(self, stream, buffers, count, flags=0, timeoutUs=100_000):
+        self.next_s = max(self.next_s, time.monotonic() - 4 * count / self.rate_hz)
+        return super().readStream(stream, buffers, count, flags, 10**6)
+
+
 class FakeUsrp(FakeRadio):
     """Adds timestamps, `lo_locked` and a rate that is a fraction of the master clock."""
 
@@ -142,6 +165,9 @@ class FakeUsrp(FakeRadio):
 
     def getMasterClockRate(self):
         return self.master_clock_hz
+
+    def setMasterClockRate(self, rate_hz):
+        """Its clock is fixed."""
 
     def listSensors(self, direction, channel):
         return ("temp", "rssi", "lo_locked")

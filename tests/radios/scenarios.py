@@ -1,7 +1,12 @@
 """Programs for `commands.called`, which need to be in the same process as the radio."""
 
+import os
+import subprocess
+import sys
+import threading
 import time
 from contextlib import closing
+from pathlib import Path
 
 import numpy as np
 
@@ -36,6 +41,39 @@ def staying(air, radio, count, dwells):
     return [(dwell.time_s, dwell.samples) for dwell in taken]
 
 
+def starved(air, seconds):
+    """Leave the radio's threads almost no CPU for a while. Return how often it was opened."""
+    core = {min(os.sched_getaffinity(0))}
+    spin = f"import time\nend = time.time() + {seconds}\nwhile time.time() < end: pass"
+    settings = Settings(threshold_db=0)
+    with closing(open_radio([BAND], RadioOptions("hackrf"), settings)) as receiver:
+        receiver.dwell(0, 1000)
+        opened = len(air.values("open"))
+        spinners = [subprocess.Popen([sys.executable, "-c", spin]) for _ in range(3)]
+        for spinner in spinners:
+            os.sched_setaffinity(spinner.pid, core)
+        # Only the driver's own thread: a Python one would starve the rest too, by holding the GIL.
+        ours = {thread.native_id for thread in threading.enumerate()}
+        for task in {int(path.name) for path in Path("/proc/self/task").iterdir()} - ours:
+            os.sched_setaffinity(task, core)
+            os.sched_setscheduler(task, os.SCHED_IDLE, os.sched_param(0))
+        while any(spinner.poll() is None for spinner in spinners):
+            receiver.dwell(0, 1000)
+        return len(air.values("open")) - opened + 1
+
+
+def stopped_while_hung(air, after_s):
+    """How long it takes from `interrupt` until the dwell has ended and the receiver is closed."""
+    receiver = open_radio([BAND], RadioOptions("hackrf"), Settings(threshold_db=0))
+    air.fail("tune-hangs")
+    threading.Timer(after_s, receiver.interrupt).start()
+    interrupted_s = time.monotonic() + after_s
+    while receiver.dwell(0, 1000):
+        pass
+    receiver.close()
+    return time.monotonic() - interrupted_s
+
+
 def repeats_from_the_ring(air, profile, guarded, transfers):
     """Stay on one tuning, and count the transfers that are handed out a second time."""
     from recency.radios.drivers.hackrf import HackRF
@@ -54,3 +92,19 @@ def repeats_from_the_ring(air, profile, guarded, transfers):
                 repeats += start in seen
                 seen.add(start)
     return repeats
+
+
+def loudest_through_gr_uhd(air, rate_hz, command):
+    """The offsets of the carriers that stand out, DC aside, after one of our tune commands."""
+    import pmt
+    from gnuradio import blocks, gr, uhd
+
+    source = uhd.usrp_source("type=b200", uhd.stream_args("fc32", channels=[0]))
+    source.set_samp_rate(rate_hz)
+    source.to_basic_block()._post(pmt.intern("command"), pmt.to_pmt(command))
+    flowgraph, sink = gr.top_block(), blocks.vector_sink_c()
+    skip, head = blocks.skiphead(8, round(0.02 * rate_hz)), blocks.head(8, 8192)
+    flowgraph.connect(source, skip, head, sink)
+    flowgraph.run()
+    levels = np.abs(np.fft.fft(sink.data() * np.hanning(8192))) / 4096
+    return np.fft.fftfreq(8192, 1 / rate_hz)[levels > 0.12].tolist()

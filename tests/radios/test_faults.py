@@ -5,11 +5,13 @@ import signal
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 
 from recency.radios.connection import STALL_S
 from recency.radios.live import REOPEN_PAUSES_S
-from tests.radios.commands import finished, hopping, running, wrong
+from tests.radios import scenarios
+from tests.radios.commands import called, finished, hopping, judged, running, wrong
 from tests.standins.harness import EVERY_OTHER, SIX_BANDS, Air
 
 pytestmark = pytest.mark.usefixtures("real_drivers")
@@ -63,7 +65,7 @@ def test_a_radio_that_comes_back_is_opened_again_with_its_settings(outcomes, cas
     air, run, failed_s = outcomes[case].result()
     assert closed_after(air, failed_s)[0] - failed_s < 3
     assert "Opening it again" in run.errors
-    assert wrong(run.slots()) == []
+    assert wrong(judged(run.slots())) == []
     times_s = [slot["time_s"] for slot in run.slots()]
     assert times_s == sorted(times_s)
     set_again = {what: value for at, what, value in air.events() if at > failed_s}
@@ -78,7 +80,11 @@ def test_a_radio_that_stays_away_ends_the_run_with_its_results_whole(outcomes, c
     assert "check its cable" in run.summary["error"]
     assert run.summary["slots"] == len(run.slots()) >= 12
     assert run.summary["best_band"] in (1, 3, 5)
-    assert wrong(run.slots()) == []
+    assert wrong(judged(run.slots())) == []
+    # Meanwhile a slot with no reading came about every second.
+    silent_s = [slot["time_s"] for slot in run.slots() if slot["idle"] is None]
+    assert len(silent_s) >= 5
+    assert np.median(np.diff(silent_s)) < 1.2
 
 
 @pytest.mark.parametrize(
@@ -114,6 +120,15 @@ def test_a_run_that_is_suspended_goes_on_without_blaming_its_radio(tmp_path):
         assert run.finish().summary["warnings"] == []
     assert max(air.values("lost_s")) > STALL_S
     assert wrong(run.slots()) == []
+
+
+def test_a_computer_with_no_time_for_the_radio_does_not_blame_it(tmp_path):
+    assert called(Air(tmp_path), scenarios.starved, STALL_S + 1) == 1
+
+
+@pytest.mark.parametrize("after_s", [1.0, STALL_S + 0.9], ids=["stalled", "reopening"])
+def test_a_radio_whose_driver_hangs_is_let_go_within_two_seconds(tmp_path, after_s):
+    assert called(Air(tmp_path), scenarios.stopped_while_hung, after_s) < 2
 
 
 def test_overflows_are_counted_and_spoil_no_verdict(tmp_path):

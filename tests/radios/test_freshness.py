@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tests.radios import scenarios
-from tests.radios.commands import called, finished, hopping, running, wrong
+from tests.radios.commands import air_for, called, finished, hopping, running, wrong
 from tests.standins.harness import EVERY_OTHER, SIX_BANDS, Air, Transmitter, busy_cores
 
 pytestmark = pytest.mark.usefixtures("real_drivers")
@@ -20,26 +20,30 @@ CountedRadio._settle_s = lambda self: -10.0
 
 
 def test_3000_hops_with_every_core_busy_give_no_wrong_verdict(tmp_path):
-    # The RTL-SDR tunes in 1 ms here, not 10. That saves time, and leaves more stale samples.
-    airs = {
-        radio: Air(tmp_path / radio, EVERY_OTHER, tune_s=0.001) for radio in ("hackrf", "rtlsdr")
-    }
+    # The RTL-SDR takes 49 ms a tune. The B200's LO stays within 100 MHz, or it would take as long.
+    hops = {"hackrf": 3000, "usrp-b200": 3000, "usrp-n210": 3000, "usrp-x310": 3000, "rtlsdr": 500}
+    centers_hz = [400e6 + 18e6 * n for n in range(6)]
+    bands = ",".join(f"{center_hz:.0f}/1M" for center_hz in centers_hz)
+    every_other = [Transmitter(center_hz, 600e3) for center_hz in centers_hz[::2]]
+    airs = {radio: air_for(radio, tmp_path / radio, every_other) for radio in hops}
     with busy_cores(), ExitStack() as stack:
         runs = {
-            radio: stack.enter_context(running(air, *hopping(radio, SIX_BANDS, "--slots", 3000)))
+            radio: stack.enter_context(
+                running(air, *hopping(radio, bands, "--slots", hops[radio], "--engine", "direct"))
+            )
             for radio, air in airs.items()
         }
         for radio, run in runs.items():
-            assert run.finish().summary["retunes"] == 2999
-            assert len(airs[radio].values("tune")) >= 3000
-            assert len(run.slots()) == 3000
+            assert run.finish().summary["retunes"] == hops[radio] - 1
+            assert len(airs[radio].values("shift" if "usrp" in radio else "tune")) >= hops[radio]
+            assert len(run.slots()) == hops[radio]
             assert wrong(run.slots()) == []
 
 
 @both_radios
 def test_without_the_discard_the_same_check_sees_wrong_verdicts(tmp_path, radio):
     arguments = hopping(radio, SIX_BANDS, "--slots", 60, "--threshold", -28, "--engine", "direct")
-    run = finished(Air(tmp_path, EVERY_OTHER), *arguments, prelude=NO_DISCARD)
+    run = finished(Air(tmp_path, EVERY_OTHER, tune_s=0.005), *arguments, prelude=NO_DISCARD)
     assert len(wrong(run.slots())) > 10
 
 

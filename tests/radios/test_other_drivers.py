@@ -17,7 +17,7 @@ from recency.radios.opening import RadioOptions, open_radio
 from recency.sensing.receiver_source import ReceiverSource
 from recency.sensing.sensor import Sensor
 from recency.sensing.settings import Settings
-from tests.radios.fake_soapy import FakeRadio, FakeUsrp, module_with
+from tests.radios.fake_soapy import FakePluto, FakeRadio, FakeUsrp, module_with
 
 BANDS = [Band(center_hz, 200e3) for center_hz in (400e6, 430e6, 460e6, 490e6)]
 BUSY_HZ = (400e6, 460e6)
@@ -51,7 +51,7 @@ def test_a_usrp_waits_for_lock_and_passes_over_the_zeros_after_a_tune(plug_in):
     assert usrp.closed == 1
 
 
-@pytest.mark.parametrize(("guard", "off"), [("_locks", True), ("_holds_zeros", False)])
+@pytest.mark.parametrize(("guard", "off"), [("_locks", True), ("_muted", 0)])
 def test_each_of_those_guards_is_needed(plug_in, monkeypatch, guard, off):
     monkeypatch.setattr(Usrp, guard, lambda *_: off)
     usrp = FakeUsrp(BUSY_HZ, **({"old_s": 0.03} if off else {"old_s": 0, "zeros_s": 0.03}))
@@ -97,6 +97,21 @@ def test_a_usrp_without_room_for_the_lo_offset_does_without(plug_in):
     assert all(lo_hz == center_hz for _, center_hz, lo_hz in usrp.tunes)
 
 
+def test_a_pluto_goes_on_giving_current_readings_after_a_pause(plug_in):
+    pluto = plug_in(FakePluto(old_s=0))
+    with sensor_on(pluto, BANDS[:1]) as sensor:
+        for pause_s in (0.15, 0.3, 0.15):
+            assert sensor.step().idle is True
+            pluto.carriers_hz = BUSY_HZ
+            time.sleep(pause_s)
+            before_s = sensor.step().time_s
+            assert sensor.step().idle is False
+            pluto.carriers_hz = ()
+            time.sleep(pause_s)
+            assert sensor.step().time_s - before_s > pause_s - 0.05
+    assert pluto.set["bandwidth"] == 1.5e6
+
+
 def test_an_unknown_driver_whose_tune_returns_early_is_right(plug_in):
     radio = plug_in(FakeRadio(BUSY_HZ, old_s=0.04))
     assert verdicts(radio, ppm=10) == RIGHT
@@ -126,6 +141,7 @@ def test_a_tune_that_fails_without_raising_is_not_believed(plug_in, monkeypatch,
         ({"ppm": float("nan")}, "--ppm"),
         ({"radio": "hackrf"}, "is for driver=hackrf"),
         ({"device": "serial=30F1"}, "driver is not named"),
+        ({"device": "driver=uhd,biastee=true"}, "no setting .biastee"),
         ({"device": "uhd"}, "driver=hackrf"),
     ],
 )
@@ -133,7 +149,7 @@ def test_settings_are_checked_against_the_device(plug_in, options, words):
     usrp = plug_in(FakeUsrp())
     with pytest.raises(InputError, match=words):
         sensor_on(usrp, **options)
-    assert usrp.closed == hasattr(usrp, "rate_hz")
+    assert usrp.closed == (hasattr(usrp, "rate_hz") or "setting" in words)
 
 
 def test_without_soapysdr_the_error_names_the_package(monkeypatch, capsys):

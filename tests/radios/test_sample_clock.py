@@ -1,7 +1,9 @@
+import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from recency.radios.drivers.sample_clock import CLOCK_TOLERANCE, SampleClock
+from recency.radios.drivers.sample_clock import CLOCK_TOLERANCE, LossEstimate, SampleClock
 
 RATE_HZ, SAMPLES = 20e6, 131_072
 LENGTH_S = SAMPLES / RATE_HZ
@@ -20,6 +22,27 @@ def test_no_sample_is_dated_later_than_it_was_taken(drift, transfers):
         earliest_s, _ = clock.count(SAMPLES, now_s, now_s if seen_empty else None)
         assert earliest_s <= taken_s + 1e-9
         taken_s = end_s
+
+
+@pytest.mark.parametrize("loss_s", [0, 0.0003, 0.0008])
+@pytest.mark.parametrize("late_share", [0, 0.3, 0.6])
+def test_the_losses_at_tunes_are_followed_from_beneath(loss_s, late_share):
+    rng, lag_s = np.random.default_rng(1), 0.0011
+    clock, taken_s, now_s, errors_s = SampleClock(RATE_HZ, 0, LossEstimate(lag_s)), 0.003, 0, []
+    clock.start(0, SAMPLES)
+    for _ in range(3000):
+        end_s = taken_s + LENGTH_S
+        if rng.random() < 0.8:
+            clock.losses.tuned(rng.uniform(taken_s + 0.001, end_s))
+            end_s += loss_s * rng.uniform(0.7, 1.3)
+        came_s = (
+            end_s + rng.uniform(4e-4, 8e-4) + (rng.random() < late_share) * rng.exponential(0.004)
+        )
+        empty_s, now_s = now_s if came_s > now_s else None, max(now_s, came_s)
+        errors_s.append(clock.count(SAMPLES, now_s, empty_s)[0] - taken_s)
+        taken_s = end_s
+    assert max(errors_s) < 0.0005  # A third of the profile's settle_s.
+    assert np.median(errors_s) > (-0.002 if loss_s < 0.0005 else -0.015)
 
 
 def run_for(clock, transfers, start_s, late_s):

@@ -22,15 +22,25 @@ struct device_list {
 static const uint32_t FILTERS_KHZ[] = {1750, 2500,  3500,  5000,  5500,  6000,  7000,  8000,
                                        9000, 10000, 12000, 14000, 15000, 20000, 24000, 28000};
 
-static struct stream stream = {.rate_hz = 10e6, .transfer_bytes = 262144, .transfers = 4};
+/* The firmware tunes inside the USB interrupt, and meanwhile drops samples. */
+static const double TUNE_S = 0.001, LOST_S = 0.0003, REQUEST_S = 0.0001;
+
+/* The MAX2837 is 4 dB down at 1.14 times half its nominal width, and 33 dB at 2.29 times. */
+static const double FILTER_ORDER = 5, CORNER_SHARE = 0.55;
+
+static struct stream stream = {
+    .chain = {CORNER_SHARE * 7e6, FILTER_ORDER, 10e6, 10e6},
+    .format = SIGNED_BYTES, .transfer_bytes = 262144, .transfers = 4, .device_samples = 16384,
+};
+static double lna_db, vga_db;
 static int (*callback)(struct transfer *);
 static pthread_t thread;
-static double start_s;
 static bool claimed;
 
 static int set(const char *what, double value) {
     if (!air_has("hackrf")) return USB_ERROR;
     air_note(what, value);
+    air_sleep_until(air_now() + REQUEST_S);
     return SUCCESS;
 }
 
@@ -42,6 +52,7 @@ int hackrf_si5351c_read(void *device, uint16_t at, uint16_t *value) { return *va
 
 int hackrf_board_id_read(void *device, uint8_t *id) {
     if (!air_answers()) return USB_ERROR;
+    air_sleep_until(air_now() + REQUEST_S);
     *id = 2;
     return SUCCESS;
 }
@@ -82,25 +93,25 @@ static void deliver(uint8_t *bytes, int count, void *context) {
 }
 
 static void *run(void *unused) {
-    air_stream(&stream, start_s);
+    air_stream(&stream);
     return NULL;
 }
 
 int hackrf_start_rx(void *device, int (*on_transfer)(struct transfer *), void *context) {
     if (stream.running) return BUSY;
+    air_prepare(&stream.chain, lna_db + vga_db);
     if (set("start", 0)) return USB_ERROR;
     callback = on_transfer, stream.deliver = deliver, stream.context = context;
-    start_s = air_now();
-    stream.running = true;
+    air_start(&stream);
     return pthread_create(&thread, NULL, run, NULL);
 }
 
 int hackrf_stop_rx(void *device) {
-    if (!stream.running) return SUCCESS;
-    stream.running = false;
+    if (!air_stop(&stream)) return SUCCESS;
     pthread_join(thread, NULL);
     /* The firmware switches these off with the receiver. */
-    return set("stop", 0) | set("AMP", 0) | set("bias_tee", 0);
+    air_note("AMP", 0), air_note("bias_tee", 0);
+    return set("stop", 0);
 }
 
 int hackrf_is_streaming(void *device) {
@@ -114,13 +125,26 @@ int hackrf_close(void *device) {
     return SUCCESS;
 }
 
-int hackrf_set_freq(void *device, uint64_t hz) { return air_tune(hz, 0.001) ? SUCCESS : USB_ERROR; }
-int hackrf_set_sample_rate(void *device, double hz) { return set("rate", stream.rate_hz = hz); }
-int hackrf_set_baseband_filter_bandwidth(void *device, uint32_t hz) { return set("filter", hz); }
+int hackrf_set_freq(void *device, uint64_t hz) {
+    return air_tune(hz, TUNE_S, LOST_S) ? SUCCESS : USB_ERROR;
+}
+
+int hackrf_set_baseband_filter_bandwidth(void *device, uint32_t hz) {
+    stream.chain.corner_hz = CORNER_SHARE * hz;
+    return set("filter", hz);
+}
+
+uint32_t hackrf_compute_baseband_filter_bw(uint32_t hz);
+
+int hackrf_set_sample_rate(void *device, double hz) {
+    hackrf_set_baseband_filter_bandwidth(device, hackrf_compute_baseband_filter_bw(0.75 * hz));
+    return set("rate", stream.chain.rate_hz = stream.chain.clock_hz = hz);
+}
+
 int hackrf_set_amp_enable(void *device, uint8_t on) { return set("AMP", on ? 14 : 0); }
 int hackrf_set_antenna_enable(void *device, uint8_t on) { return set("bias_tee", on); }
-int hackrf_set_lna_gain(void *device, uint32_t db) { return db > 40 ? INVALID : set("LNA", db & ~7); }
-int hackrf_set_vga_gain(void *device, uint32_t db) { return db > 62 ? INVALID : set("VGA", db & ~1); }
+int hackrf_set_lna_gain(void *device, uint32_t db) { return db > 40 ? INVALID : set("LNA", lna_db = db & ~7); }
+int hackrf_set_vga_gain(void *device, uint32_t db) { return db > 62 ? INVALID : set("VGA", vga_db = db & ~1); }
 
 uint32_t hackrf_compute_baseband_filter_bw(uint32_t hz) {
     int n = sizeof FILTERS_KHZ / sizeof *FILTERS_KHZ - 1;

@@ -1,26 +1,45 @@
-"""Puts a HackRF and an RTL-SDR made of C under the real SoapySDR drivers of a subprocess.
+"""Puts radios made of C under the real SoapySDR drivers of a subprocess.
 
     air = Air(tmp_path, [Transmitter(100e6, 500e3)])
-    subprocess.run(["recency", "sense", "--radio", "hackrf", ...], env=air.environment())
+    subprocess.run(air.command("recency", "sense", "--radio", "hackrf", ...), env=air.environment())
     air.values("tune")
 
-Any program that uses SoapySDR will do, gr-soapy and soapy_power included. To build the library
-ahead of time, run `python -m tests.standins.harness`. It needs `cc` and no other package.
+Any program that uses SoapySDR will do, gr-soapy and soapy_power included, and gr-uhd too.
 """
 
-import hashlib
 import mmap
 import os
 import struct
 import subprocess
 import sys
-import threading
 from contextlib import contextmanager
 from dataclasses import astuple, dataclass
 from pathlib import Path
 
-HERE = Path(__file__).resolve().parent
+from tests.standins.building import library, uhd_module_folder, usrp_library
+
+USRPS = ("b200", "usrp2", "x300")
 FAULTS = (None, "stall", "stall-until-closed", "unplugged", "requests-fail", "tune-hangs")
+SETTINGS = {
+    "noise_db": -32.0,  # In dBFS, over the whole sample rate, were there no filter.
+    "tilt_db_per_ghz": 0.0,  # How the noise rises with frequency.
+    "levels_at_gain_db": None,  # The gain at which levels are as given. None is any gain.
+    "dc": 0.05,  # The DC spike, as a share of full scale.
+    "image_db": 35.0,  # The mirror image's rejection.
+    "spur_db": -21.0,  # Each of three spurs that move with the LO, over `noise_db`.
+    "start_s": 0.003,  # From starting a stream to its first sample, give or take a fifth.
+    "tune_s": None,  # A tune call: 1 ms on HackRF, 49 on RTL-SDR, 2.5 on B200, 0.3 on N210.
+    "lost_s": None,  # The samples that a tune drops: 0.3 ms on HackRF.
+    "settle_s": 0.0003,  # How long the old frequency is still heard after a tune.
+    "clock_ppm": 0.0,  # How fast the sample clock runs.
+    "lo_scale": 1.0,  # The LO goes to this times what was asked for, and `lo_error_hz` more.
+    "lo_error_hz": 0.0,
+    "inverted": 0,  # 1 swaps I and Q.
+    "dongles": 1,  # How many RTL-SDRs, up to two. They have one serial.
+    "product": "RTL2838UHIDIR",
+    "usrp_time_s": 0,  # What a USRP's clock reads when it is opened.
+    "socket_bytes": None,  # An Ethernet USRP's queue.
+}
 
 
 @dataclass(frozen=True)
@@ -44,32 +63,17 @@ EVERY_OTHER = tuple(Transmitter(center_hz, 600e3) for center_hz in SIX_CENTERS_H
 """Keeps bands 0, 2 and 4 of SIX_BANDS busy."""
 
 
-def library() -> Path:
-    """Build the stand-ins, unless these sources have been built before."""
-    sources = sorted(HERE.glob("*.[ch]"))
-    digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()
-    built = HERE.parents[1] / "build" / "standins" / f"standins-{digest[:12]}.so"
-    if not built.exists():
-        built.parent.mkdir(parents=True, exist_ok=True)
-        draft = built.with_suffix(f".{threading.get_native_id()}")
-        flags = ["-shared", "-fPIC", "-pthread", "-O3", "-Wall"]
-        subprocess.run(["cc", *flags, "-o", draft, *HERE.glob("*.c"), "-lm"], check=True)
-        draft.replace(built)
-    return built
-
-
 class Air:
     """What the stand-ins hear and how they behave, and the record of what reached them.
 
+    The defaults are meant to be as awkward as the real radios. None is each radio's own value.
+
     Args:
         folder: An empty place for the files that are shared with the subprocess.
-        drivers: The radios that are plugged in.
-        noise_db: In dBFS, over the whole sample rate. It rises by `tilt_db_per_ghz`.
-        dc: The DC spike, as a share of full scale.
-        tune_s: How long a tune call takes. None is 1 ms on HackRF and 10 ms on RTL-SDR.
-        settle_s: How long the old frequency is still heard after that.
-        clock_ppm: How fast the sample clock runs.
+        drivers: The radios that are plugged in: hackrf, rtlsdr, or one of USRPS.
         hiccups: (every_s, longest_s): the USB thread oversleeps, as on a busy machine.
+        knows_blog_v4: librtlsdr looks like one from 2.0 on.
+        settings: In place of those of SETTINGS.
     """
 
     def __init__(
@@ -78,26 +82,35 @@ class Air:
         transmitters=(),
         *,
         drivers=("hackrf", "rtlsdr"),
-        noise_db=-32.0,
-        tilt_db_per_ghz=0.0,
-        dc=0.05,
-        tune_s=None,
-        settle_s=0.0003,
-        clock_ppm=0.0,
         hiccups=(0.0, 0.0),
+        knows_blog_v4=False,
+        **settings,
     ):
+        assert settings.keys() <= SETTINGS.keys()
         self.folder = Path(folder) / "air"
         self.folder.mkdir(parents=True, exist_ok=True)
-        tuner = (-1 if tune_s is None else tune_s, settle_s, clock_ppm, *hiccups)
-        rows = [(",".join(drivers) or "none", noise_db, tilt_db_per_ghz, dc, *tuner)]
-        rows += [astuple(transmitter) for transmitter in transmitters]
-        (self.folder / "settings").write_text("\n".join(" ".join(map(str, row)) for row in rows))
+        self.is_usrp = bool(set(drivers) & set(USRPS))
+        self._knows_blog_v4 = knows_blog_v4
+        settings = SETTINGS | settings | {"drivers": ",".join(drivers) or "none"}
+        settings["hiccup_every_s"], settings["hiccup_s"] = hiccups
+        files = {"settings": settings.items(), "transmitters": map(astuple, transmitters)}
+        for name, rows in files.items():
+            (self.folder / name).write_text("\n".join(" ".join(map(str, row)) for row in rows))
         (self.folder / "record").write_text("")
         (self.folder / "control").write_bytes(bytes(8))
 
     def environment(self):
         """The whole environment for a subprocess."""
-        return os.environ | {"LD_PRELOAD": str(library()), "RECENCY_STANDIN": str(self.folder)}
+        preload = str(library(self._knows_blog_v4))
+        return os.environ | {"LD_PRELOAD": preload, "RECENCY_STANDIN": str(self.folder)}
+
+    def command(self, *words):
+        """A command line. UHD searches networks, so a USRP's gets a namespace that has none."""
+        inside = []
+        if self.is_usrp:
+            inside = ["unshare", "--map-root-user", "--net", "env", f"LD_PRELOAD={usrp_library()}"]
+            inside += [f"SOAPY_SDR_PLUGIN_PATH={uhd_module_folder()}", "UHD_LOG_CONSOLE_LEVEL=5"]
+        return [*inside, *map(str, words)]
 
     def fail(self, fault):
         """Begin one of FAULTS now. None ends it."""
@@ -134,7 +147,3 @@ def busy_cores():
         for spinner in spinners:
             spinner.kill()
             spinner.wait()
-
-
-if __name__ == "__main__":
-    print(library())

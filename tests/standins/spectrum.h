@@ -1,6 +1,8 @@
-/* The samples that a tuner receives: noise, a DC spike and the transmitters in view. */
+/* The samples that a receiver makes of the air: filtered noise, the transmitters with their aliases
+ * and mirror images, a DC spike and spurs. */
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 
 enum { MOST_TRANSMITTERS = 32 };
@@ -12,10 +14,24 @@ struct transmitter {
 struct scene {
     struct transmitter transmitters[MOST_TRANSMITTERS];
     int count;
-    double noise_db, tilt_db_per_ghz, dc;
+    double noise_db, tilt_db_per_ghz, dc, image_db, spur_db, inverted;
 };
 
-/* Write `count` I/Q byte pairs, which go on from sample number `position`. Bit i of `active` says
- * that transmitter i is on. */
-void spectrum_fill(const struct scene *scene, uint32_t active, double center_hz, double rate_hz,
-                   uint64_t position, int count, uint8_t zero, uint8_t *bytes);
+/* A mixer, a Butterworth filter and a converter. A USRP then shifts and decimates. */
+struct chain {
+    double corner_hz, order, clock_hz, rate_hz, gain_db;
+};
+
+struct tuning {
+    double lo_hz, shift_hz;
+    bool muted;
+};
+
+enum format { SIGNED_BYTES, UNSIGNED_BYTES, FLOATS };
+
+/* Make this chain's noise, which would delay the first transfer. */
+void spectrum_prepare(const struct chain *chain);
+/* Write `count` samples, which go on from sample number `position`. Bit i of `active` says that
+ * transmitter i is on. */
+void spectrum_fill(const struct scene *scene, const struct chain *chain, struct tuning tuning,
+                   uint32_t active, uint64_t position, int count, enum format format, void *out);

@@ -6,10 +6,11 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
+from recency.bands.converter import Converter
 from recency.errors import InputError
-from recency.options import Options, documented, option
+from recency.options import documented, option
 from recency.radios import soapy
-from recency.radios.drivers.table import driver_for, find_on_usb, not_found
+from recency.radios.drivers.table import driver_for, find, find_on_usb, not_found
 from recency.radios.gains import parse_gain
 from recency.radios.profiles import Profile, load_profile, profile_names, profile_path
 from recency.radios.soapy import Arguments
@@ -19,7 +20,7 @@ log = logging.getLogger(__name__)
 
 @documented
 @dataclass(frozen=True)
-class RadioOptions(Options):
+class RadioOptions(Converter):
     """Which radio, and what to change in its profile. If none is named, the only one on USB."""
 
     # fmt: off
@@ -27,7 +28,7 @@ class RadioOptions(Options):
         None, "--radio PROFILE", f"{', '.join(profile_names())}, or a profile's file.",
         "Radio", "Radio Profile")
     device: str | None = option(
-        None, "--device ARGS", "SoapySDR's arguments, such as driver=rtlsdr,serial=1.",
+        None, "--device ARGS", "SoapySDR's arguments, such as driver=rtlsdr,biastee=true.",
         "Radio", "Device Arguments")
     rate_hz: float | None = option(
         None, "--rate", "The sample rate.", "Radio", "Sample Rate", unset="the profile's")
@@ -56,13 +57,15 @@ def choose_profile(options: RadioOptions) -> Profile:
     """Find the radio, and lay the options over its profile. Its `device` then names one unit."""
     profile = load_profile(options.radio) if options.radio else None
     arguments = _arguments(options, profile)
-    found = soapy.find(arguments) if arguments else [_only_radio()]
+    found = find(arguments) if arguments else [_only_radio()]
     if len(found) > 1:
-        log.info(f"{len(found)} radios match; taking the first. Choose with --device serial=...")
+        log.info(
+            f"{len(found)} radios match; taking the first. `recency devices` shows how to choose."
+        )
     if found:
         # Its serial is kept, so that a radio that is opened again is the same one.
         arguments = identity(found[0]) | arguments
-    elif arguments["driver"] not in soapy.installed_drivers():
+    elif arguments["driver"] not in soapy.modules():
         raise not_found(arguments)
     if profile is None:
         name = driver_for(found[0] if found else arguments).profile
@@ -79,12 +82,15 @@ def choose_profile(options: RadioOptions) -> Profile:
         gain=gain,
         ppm=profile.ppm if options.ppm is None else options.ppm,
         antenna=options.antenna or profile.antenna,
+        offset_hz=options.offset_hz or profile.offset_hz,
+        invert=options.invert or profile.invert,
     )
 
 
 def identity(found: Arguments) -> Arguments:
     """The arguments that pick out one radio among those that a search found."""
-    return {key: found[key] for key in ("driver", "type", "addr", "serial") if found.get(key)}
+    keys = ("driver", "type", "addr", "serial", *["index"] * (found["driver"] == "rtlsdr"))
+    return {key: found[key] for key in keys if found.get(key)}
 
 
 def _arguments(options: RadioOptions, profile: Profile | None) -> Arguments:

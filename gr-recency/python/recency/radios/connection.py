@@ -2,27 +2,35 @@
 
 import atexit
 import threading
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Sequence
 from concurrent import futures
 from queue import SimpleQueue
 from typing import Any, TypeVar
 
 from recency.radios import soapy
 from recency.radios.drivers.base import Radio
-from recency.radios.drivers.table import driver_for, not_found
+from recency.radios.drivers.table import driver_for, open_device
 from recency.radios.dwells import Cut, DwellCutter
 from recency.radios.profiles import Profile
 from recency.radios.soapy import RadioFault
+from recency.radios.starvation import threads_wait_for_cpu
 
 T = TypeVar("T")
 
 STALL_S = 2.0
+SILENCE_S = 0.7  # A USRP may take 0.5 s to lock, and a caller wants to hear from us each second.
+_STARVED_S = 60.0
 _CLOSE_S = 0.5
 _TICK_S = 0.1
 
 
 class Interrupted(Exception):
     """The wait for the radio was called off."""
+
+
+class Silent(Exception):
+    """Nothing has come from the radio for a while. It has not been given up on yet."""
 
 
 class Connection:
@@ -39,7 +47,8 @@ class Connection:
     def __init__(self, profile: Profile, stop: threading.Event) -> None:
         self._stop = stop
         self._closing = False
-        self._transfers = 0
+        self._transfers = self._silent_ticks = self._starved_ticks = 0
+        self._unfinished: futures.Future[Any] | None = None
         self._jobs: SimpleQueue[tuple[Callable[[], Any], futures.Future[Any]] | None] = (
             SimpleQueue()
         )
@@ -48,42 +57,78 @@ class Connection:
         # SoapyRTLSDR aborts the process if it is destroyed while it streams.
         atexit.register(self.close)
         arguments = soapy.parse_arguments(profile.device)
-        rule = driver_for(arguments).rule
+        driver = driver_for(arguments)
 
-        def open_device() -> None:
-            if (device := soapy.make(arguments)) is None:
-                raise not_found(arguments)
-            self.radio = rule(device, profile)
-            self.radio.configure()
+        def open_radio() -> None:
+            self.radio = driver.rule(open_device(arguments), profile)
+            self.radio.configure(driver.keys)
 
         try:
-            self.call(open_device, rule.open_s)
+            self.call(open_radio, driver.rule.open_s)
         except BaseException:
             self.close()
             raise
         self._cutter = DwellCutter(self.radio, self.note_read)
 
-    def take(self, center_hz: float, count: int) -> Cut:
-        """The next dwell at a frequency."""
+    def take(
+        self, center_hz: float, count: int, then_hz: Sequence[float] = (), give_way: bool = False
+    ) -> Cut:
+        """The next dwell at a frequency.
+
+        Args:
+            then_hz: The frequencies that will be asked for next, as far as that is known.
+            give_way: Raise Silent after each SILENCE_S with no samples.
+        """
+        if self._unfinished:
+            self._wait(self._unfinished, STALL_S, give_way)
         if self._cutter.has_ready(center_hz, count):
             return self._cutter.take_ready(count)
-        return self.call(lambda: self._cutter.take(center_hz, count))
+        future = self._submit(lambda: self._cutter.take(center_hz, count, then_hz))
+        return self._wait(future, STALL_S, give_way)
 
     def call(self, job: Callable[[], T], patience_s: float = STALL_S) -> T:
         """Run a job on the radio's thread. It fails if `patience_s` pass with no samples."""
+        return self._wait(self._submit(job), patience_s, give_way=False)
+
+    def _submit(self, job: Callable[[], T]) -> futures.Future[T]:
         future: futures.Future[T] = futures.Future()
         self._jobs.put((job, future))
-        # Waits are counted, not seconds, so that a suspended process does not blame its radio.
-        silent_ticks, transfers = 0, self._transfers
-        while silent_ticks < patience_s / _TICK_S:
+        self._unfinished, self._silent_ticks, self._starved_ticks = future, 0, 0
+        return future
+
+    def _wait(self, future: futures.Future[T], patience_s: float, give_way: bool) -> T:
+        """Waits are counted, not seconds, so that a suspended process does not blame its radio."""
+        waited_ticks = 0
+        while self._silent_ticks < patience_s / _TICK_S:
             if self._stop.is_set():
                 raise Interrupted
+            if give_way and waited_ticks >= round(SILENCE_S / _TICK_S):
+                raise Silent
+            signs, cpu_s = self._signs_of_life(), time.process_time()
             try:
-                return future.result(_TICK_S)
+                result = future.result(_TICK_S)
             except futures.TimeoutError:
-                silent_ticks = silent_ticks + 1 if transfers == self._transfers else 0
-                transfers = self._transfers
+                if signs != self._signs_of_life():
+                    waited_ticks = self._silent_ticks = self._starved_ticks = 0
+                else:
+                    waited_ticks += 1
+                    self._count_silence(time.process_time() - cpu_s)
+            else:
+                self._unfinished = None
+                return result
         raise RadioFault(f"The radio has stalled: nothing came from it for {patience_s:g} s.")
+
+    def _signs_of_life(self) -> int:
+        """An overflow is one too: the radio sends more than the computer has time for."""
+        return self._transfers + (self.radio.overflows if hasattr(self, "radio") else 0)
+
+    def _count_silence(self, cpu_s: float) -> None:
+        """A tick in which our threads were ready to run, and hardly did, is not the radio's."""
+        may_excuse = cpu_s < _TICK_S / 10 and self._starved_ticks < _STARVED_S / _TICK_S
+        if may_excuse and threads_wait_for_cpu():
+            self._starved_ticks += 1
+        else:
+            self._silent_ticks += 1
 
     def note_read(self, gave_samples: bool) -> None:
         """For jobs to call after each read. It ends a job that nobody waits for any more."""

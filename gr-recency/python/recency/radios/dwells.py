@@ -1,24 +1,31 @@
 """Cuts a radio's stream into dwells that are fresh, whole and current."""
 
-import logging
 import math
+import random
 import time
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from recency.bands.band import hertz
 from recency.detection.dwell import Samples
-from recency.radios.drivers.base import Radio, Transfer
-
-log = logging.getLogger(__name__)
+from recency.notices import Notices
+from recency.radios.drivers.base import READ_TIMEOUT_S, Radio
+from recency.radios.drivers.transfer import Transfer
 
 MOST_LAG_S = 0.05
 """Samples that have waited longer than this, and longer than a dwell, are passed over."""
 
 _PATIENCE_S = 5.0
-_NOTHING: Samples = np.empty(0, np.complex64)
+# A stay that proves too short costs about three hops, so the stays allow for the doubt of all but
+# the worst 2 of the last 48 transfers, and a little more.
+_KEPT, _IGNORED, _MARGIN = 48, 2, 1.15
+_SLOW_TUNE_S = 0.02
+# A survey waits up to this share of a hop at random, so as not to keep step with periodic traffic.
+_JITTER_SHARE = 0.05
+NOTHING: Samples = np.empty(0, np.complex64)
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,8 +36,25 @@ class Cut:
     start_s: float
 
 
+@dataclass(slots=True)
+class _Stay:
+    """The tuner's time at one frequency: from its settling until the next tune was begun."""
+
+    center_hz: float
+    from_s: float
+    until_s: float = math.inf
+
+
+def _high(latest_s: Sequence[float]) -> float:
+    return sorted(latest_s)[-1 - _IGNORED] if len(latest_s) > _IGNORED else READ_TIMEOUT_S
+
+
 class DwellCutter:
     """Tunes, discards and reads. While it stays on one tuning, each dwell joins on to the last.
+
+    When it is told what comes next, it keeps the tuner ahead of the samples. A dwell is then cut
+    from those whose earliest and latest times both lie within its stay. If too few do, it is taken
+    again.
 
     Args:
         on_read: Called after each read, with whether it gave samples. It may raise to end the wait.
@@ -39,16 +63,21 @@ class DwellCutter:
     def __init__(self, radio: Radio, on_read: Callable[[bool], None]) -> None:
         self._radio = radio
         self._on_read = on_read
-        self._center_hz: float | None = None
+        self._stays: deque[_Stay] = (
+            deque()
+        )  # The one being read, and those that the tuner has made.
         self._transfer: Transfer | None = None
-        self._used = self._samples_read = 0
-        self._end_s = -math.inf
+        self._used = self._stop = self._samples_read = 0
+        self._doubts_s: deque[float] = deque(maxlen=_KEPT)
+        self._tunes_s: deque[float] = deque(maxlen=_KEPT)
+        self._transfer_s = 0.0
+        self._end_s = self._arrived_s = -math.inf
         self._joined = False
-        self._warned: set[str] = set()
+        self._notices = Notices()
 
     def has_ready(self, center_hz: float, count: int) -> bool:
         """Whether `take_ready` can answer from what has been read already."""
-        return center_hz == self._center_hz and self._left() >= count and not self._is_old(count)
+        return self._is_at(center_hz) and self._left() >= count and not self._is_old(count)
 
     def take_ready(self, count: int) -> Cut:
         """As `take`, when `has_ready` has said yes. It makes no call to the radio."""
@@ -56,13 +85,19 @@ class DwellCutter:
         self._copy_to(samples)
         return self._finish(samples, start_s)
 
-    def take(self, center_hz: float, count: int) -> Cut:
-        """The next `count` samples at `center_hz`."""
-        if center_hz != self._center_hz:
-            self._center_hz, self._transfer, self._joined = None, None, False
-            if not self._radio.tune(center_hz):
-                return self._give_up(center_hz, "the tuner does not lock")
-            self._center_hz = center_hz
+    def take(self, center_hz: float, count: int, then_hz: Sequence[float] = ()) -> Cut:
+        """The next `count` samples at `center_hz`.
+
+        Args:
+            then_hz: The frequencies that will be asked for next, as far as that is known.
+        """
+        stays = self._stays
+        if len(stays) > 1 and stays[1].center_hz == center_hz:
+            stays.popleft()
+            self._joined = False
+            self._trim(count, early=True)
+        elif not self._is_at(center_hz) and not self._tune_afresh(center_hz, bool(then_hz)):
+            return self._give_up(center_hz, "the tuner does not lock")
         samples = np.empty(count, np.complex64)
         # Patience is counted in samples, so that a computer that stood still loses no slot.
         patience_s = _PATIENCE_S + self._radio.profile.settle_s
@@ -76,39 +111,104 @@ class DwellCutter:
                 filled += self._copy_to(samples[filled:])
             elif self._samples_read > last_chance:
                 return self._give_up(center_hz, "the samples keep breaking off")
-            elif not self._read(horizon_s, count):
-                filled = 0
+            elif self._transfer and self._stop < len(self._transfer.parts):
+                filled, then_hz = 0, ()  # The stay was too short. This time the tuner waits.
+                if not self._tune_afresh(center_hz, False):
+                    return self._give_up(center_hz, "the tuner does not lock")
+            elif self._read(self._tune_ahead(then_hz, count), horizon_s):
+                self._trim(count, early=bool(then_hz))
+                filled *= self._joined
         return self._finish(samples, start_s)
 
-    def _read(self, horizon_s: float, count: int) -> bool:
-        """Read a transfer, and skip its stale part. Return False if that left a gap."""
-        self._transfer = transfer = self._radio.read()
+    def _is_at(self, center_hz: float) -> bool:
+        """Whether the tuner is there, and has not been anywhere else since the last dwell."""
+        stays = self._stays
+        return len(stays) == 1 and stays[0].center_hz == center_hz and stays[0].until_s == math.inf
+
+    def _tune_afresh(self, center_hz: float, jitter: bool) -> bool:
+        self._stays.clear()
+        self._transfer, self._joined = None, False
+        return self._tune(center_hz, jitter)
+
+    def _tune(self, center_hz: float, jitter: bool) -> bool:
+        left_s = time.monotonic()
+        if self._stays:
+            self._stays[-1].until_s = left_s
+        if not self._radio.tune(center_hz):
+            return False
+        self._tunes_s.append(time.monotonic() - left_s)
+        fresh_s = self._radio.fresh_s
+        wait_s = jitter * random.uniform(0, _JITTER_SHARE) * (fresh_s - left_s + self._doubt_s())
+        self._stays.append(_Stay(center_hz, fresh_s + wait_s))
+        return True
+
+    def _tune_ahead(self, then_hz: Sequence[float], count: int) -> float:
+        """Move on if the tuner has stayed long enough. Return how long a read may wait."""
+        while len(self._stays) <= len(then_hz) and self._may_tune():
+            stay, next_hz = self._stays[-1], then_hz[len(self._stays) - 1]
+            if next_hz == stay.center_hz or stay.until_s < math.inf:
+                break
+            # The dwell in hand may begin long after its stay did.
+            from_s = max(stay.from_s, self._radio.fresh_s, self._end_s)
+            wait_s = from_s + count / self._radio.rate_hz + self._doubt_s() - time.monotonic()
+            if wait_s > 0:
+                return min(wait_s, READ_TIMEOUT_S)
+            self._tune(next_hz, jitter=True)
+        return READ_TIMEOUT_S
+
+    def _may_tune(self) -> bool:
+        """Nothing is read during a tune. In a slow one the waiting dwell would grow old or be lost,
+        and a transfer that comes meanwhile would seem later than it is."""
+        if _high(self._tunes_s) > _SLOW_TUNE_S:
+            return False
+        blind_s, since_s = min(self._tunes_s), time.monotonic() - self._arrived_s
+        return self._transfer_s < 3 * blind_s or since_s + blind_s < self._transfer_s
+
+    def _doubt_s(self) -> float:
+        """How far apart a sample's earliest and latest times may be expected to lie."""
+        return _MARGIN * _high(self._doubts_s)
+
+    def _read(self, timeout_s: float, horizon_s: float) -> bool:
+        """Read a transfer, and return whether one came. It is dropped if due before the horizon."""
+        self._transfer = transfer = self._radio.read(timeout_s)
         self._on_read(transfer is not None)
         if transfer is None:
-            return True
-        length = len(transfer.parts)
-        self._samples_read += length
-        stale = math.ceil((self._radio.fresh_s - transfer.earliest_s) * self._radio.rate_hz)
-        if stale >= length or transfer.due_s < horizon_s:
+            return False
+        self._samples_read += len(transfer.parts)
+        self._arrived_s = time.monotonic()
+        self._transfer_s = len(transfer.parts) / self._radio.rate_hz
+        self._doubts_s.append(transfer.latest_s - transfer.earliest_s)
+        if transfer.due_s < horizon_s:
             self._transfer, self._joined = None, False
-        elif stale > 0:
+        return True
+
+    def _trim(self, count: int, early: bool) -> None:
+        """Keep that part of the transfer which is surely of the stay that is being read."""
+        if (transfer := self._transfer) is None:
+            return
+        stay, rate_hz, length = self._stays[0], self._radio.rate_hz, len(transfer.parts)
+        # A stream that was started again has to settle again.
+        from_s = max(stay.from_s, self._radio.fresh_s) if stay.until_s == math.inf else stay.from_s
+        stale = min(length, math.ceil((from_s - transfer.earliest_s) * rate_hz))
+        self._stop = math.floor(min(length, max(0, (stay.until_s - transfer.latest_s) * rate_hz)))
+        if stale > 0:
             # The end of the transfer is here as soon as its start, and is further from the tune.
-            self._used, self._joined = max(stale, length - count), False
+            self._used, self._joined = stale if early else max(stale, self._stop - count), False
         else:
             self._used, self._joined = 0, self._joined and transfer.follows
-        return self._joined
 
     def _is_old(self, count: int) -> bool:
         most_s = max(MOST_LAG_S, count / self._radio.rate_hz)
         return self._transfer is not None and time.monotonic() - self._transfer.due_s > most_s
 
     def _left(self) -> int:
-        return len(self._transfer.parts) - self._used if self._transfer else 0
+        return max(0, self._stop - self._used) if self._transfer else 0
 
     def _start_s(self) -> float:
         """The time of the next unused sample."""
         assert self._transfer
-        taken_s = self._transfer.due_s - self._left() / self._radio.rate_hz
+        behind = len(self._transfer.parts) - self._used
+        taken_s = self._transfer.due_s - behind / self._radio.rate_hz
         return self._end_s if self._joined else max(taken_s, self._end_s)
 
     def _copy_to(self, samples: Samples) -> int:
@@ -123,8 +223,6 @@ class DwellCutter:
         return Cut(samples, start_s)
 
     def _give_up(self, center_hz: float, cause: str) -> Cut:
-        if cause not in self._warned:
-            self._warned.add(cause)
-            log.warning(f"At {hertz(center_hz)} {cause}. Such slots have no reading.")
+        self._notices.warn(cause, f"At {hertz(center_hz)} {cause}. Such slots have no reading.")
         self._joined = False
-        return self._finish(_NOTHING, max(time.monotonic(), self._end_s))
+        return self._finish(NOTHING, max(time.monotonic(), self._end_s))

@@ -68,13 +68,16 @@ def tuner_for(profile: Profile, rate_hz: float, settings: Settings) -> Tuner:
     """The same from a profile alone. DC is at least as wide as the bins that are left out."""
     usable_hz, bin_hz = profile.usable_share * rate_hz, rate_hz / settings.dwell_samples(rate_hz)
     dc_hz = min(max(profile.dc_hz, _DC_BINS * bin_hz, _DC_SHARE * rate_hz), usable_hz / 20)
-    return Tuner(rate_hz, usable_hz, dc_hz, (profile.range_hz or (0.0, math.inf),))
+    ranges_hz = profile.band_ranges_hz([profile.range_hz or (0.0, math.inf)])
+    return Tuner(rate_hz, usable_hz, dc_hz, ranges_hz)
 
 
 def conditions_of(radio: Radio) -> Calibration:
     """The settings that a floor depends on, as a calibration with no floors yet."""
     serial = soapy.parse_arguments(radio.profile.device).get("serial", "")
-    return Calibration(radio.rate_hz, radio.gain, radio.antenna, serial)
+    return Calibration(
+        radio.rate_hz, radio.gain, radio.antenna, serial, (), radio.profile.offset_hz
+    )
 
 
 def differences(measured: Calibration, now: Calibration) -> list[str]:
@@ -83,6 +86,7 @@ def differences(measured: Calibration, now: Calibration) -> list[str]:
         "rate": (hertz(round(measured.rate_hz)), hertz(round(now.rate_hz))),
         "gain": (measured.gain, now.gain),
         "antenna": (measured.antenna or now.antenna, now.antenna),
+        "offset": (f"{measured.offset_hz:g}", f"{now.offset_hz:g}"),
         "serial": (measured.serial or now.serial, now.serial),
     }
     return [f"{name} {then}, not {since}" for name, (then, since) in pairs.items() if then != since]

@@ -3,11 +3,13 @@
 import json
 import math
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from msgspec import Struct, to_builtins
 
+from recency.bands.converter import Converter
 from recency.errors import InputError
 from recency.outputs import write_atomically
 from recency.resources import data_dir
@@ -15,6 +17,7 @@ from recency.textfiles import load_toml, suggestion
 from recency.units import quote
 
 PROFILE_VERSION = 1
+Range = tuple[float, float]
 
 _HEADING = "# Written by `recency calibrate`. Give this file's path to --radio."
 _CALIBRATION_HEADING = """\
@@ -29,6 +32,9 @@ _OTHER_NAMES = {
     "b210": "usrp-b200",
     "n210": "usrp-n210",
     "x310": "usrp-x310",
+    "lime": "limesdr",
+    "plutosdr": "pluto",
+    "adalm-pluto": "pluto",
 }
 
 
@@ -52,6 +58,7 @@ class Calibration(Struct, frozen=True):
     antenna: str = ""
     serial: str = ""
     floors: tuple[Floor, ...] = ()
+    offset_hz: float = 0.0
 
 
 class Profile(Struct, frozen=True):
@@ -74,6 +81,9 @@ class Profile(Struct, frozen=True):
     settings: dict[str, str | bool | int | float] = {}
     stream: dict[str, str | bool | int | float] = {}
     calibration: Calibration | None = None
+    offset_hz: float = 0.0
+    invert: bool = False
+    bandwidth_share: float | None = None
 
     def __post_init__(self) -> None:
         _check("rate_hz", self.rate_hz, 1e3, 1e10)
@@ -84,8 +94,22 @@ class Profile(Struct, frozen=True):
         _check("settle_s", self.settle_s, 0, 5)
         _check("blind_tune_s", self.blind_tune_s, 0, 5)
         _check("blind_queue_samples", self.blind_queue_samples, 0, 1e9)
+        if self.bandwidth_share is not None:
+            _check("bandwidth_share", self.bandwidth_share, self.usable_share, 10)
+        _check("offset_hz", self.offset_hz, -1e12, 1e12)
         if self.range_hz and not 0 <= self.range_hz[0] < self.range_hz[1] < math.inf:
             raise InputError("range_hz must be [lowest, highest]")
+
+    @property
+    def converter(self) -> Converter:
+        return Converter(offset_hz=self.offset_hz, invert=self.invert)
+
+    def band_ranges_hz(self, own_hz: Iterable[Range]) -> tuple[Range, ...]:
+        """The radio's own ranges, as the bands that they reach through the converter."""
+        mapped = (sorted(map(self.converter.band_hz, each)) for each in own_hz)
+        if reached := tuple((max(low, 0), high) for low, high in mapped if high > 0):
+            return reached
+        raise InputError(f"With --offset {self.offset_hz:g}, this radio reaches no band at all.")
 
     def blind_discard_s(self, rate_hz: float | None = None) -> float:
         """How much to drop after a tune command, behind a source block whose queue is hidden."""
@@ -138,7 +162,8 @@ def _pairs(table: dict[str, Any]) -> list[str]:
     return [
         f"{key if re.fullmatch('[A-Za-z0-9_-]+', key) else _value(key)} = {_value(value)}"
         for key, value in table.items()
-        if value not in (None, {})
+        # Without a converter, the file stays one that earlier releases read.
+        if value not in (None, {}) and (value or key not in ("offset_hz", "invert"))
     ]
 
 

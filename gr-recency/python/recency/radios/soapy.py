@@ -14,9 +14,10 @@ log = logging.getLogger(__name__)
 
 Arguments = dict[str, str]
 
-# SoapySDR's Constants.h, Errors.h and Logger.h.
+# SoapySDR's Constants.h, Types.hpp, Errors.h and Logger.h.
 RX = 1
 HAS_TIME = 4
+BOOL = 0
 TIMEOUT, CORRUPTION, OVERFLOW = -1, -3, -4
 _LOG_CRITICAL, _LOG_ERROR, _LOG_WARNING, _LOG_INFO = 2, 3, 4, 6
 
@@ -60,12 +61,12 @@ def format_arguments(arguments: Mapping[str, str]) -> str:
     return ",".join(f"{key}={value}" for key, value in arguments.items())
 
 
-def installed_drivers() -> set[str]:
-    """The drivers whose modules are installed and load."""
+def modules() -> dict[str, str]:
+    """The file of each driver that is installed and loads."""
     soapy = _listening()
     soapy.loadModules()
-    results = (dict(soapy.getLoaderResult(path)) for path in soapy.listModules())
-    return {name for result in results for name, error in result.items() if not error}
+    results = ((path, dict(soapy.getLoaderResult(path))) for path in soapy.listModules())
+    return {name: path for path, result in results for name, error in result.items() if not error}
 
 
 def find(arguments: Arguments) -> list[Arguments]:
@@ -75,16 +76,8 @@ def find(arguments: Arguments) -> list[Arguments]:
 
 
 def make(arguments: Arguments) -> Any:
-    """Open a radio. Return None if there is no such radio."""
-    try:
-        return _listening().Device(format_arguments(arguments))
-    except RuntimeError as error:
-        if not find(arguments):
-            return None
-        raise RadioFault(
-            f"Cannot open {format_arguments(arguments)}: {str(error).rstrip('.')}. Close any other "
-            "program that uses it, and check that you may use it (the udev rules)."
-        ) from error
+    """Open a radio."""
+    return _listening().Device(format_arguments(arguments))
 
 
 @contextmanager

@@ -33,6 +33,9 @@ class Receiver(ABC):
         A recording may answer with the view that it holds next, whichever was asked for.
         """
 
+    def expect(self, views: Sequence[int]) -> None:  # noqa: B027
+        """A hint for the next `dwell`: these tunings will be asked for after its own."""
+
     def survey(self, count: int, dwells: int) -> Iterator[Dwell]:
         """Take `dwells` dwells of each view, from which the floor is first estimated."""
         taken = (

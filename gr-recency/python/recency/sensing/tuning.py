@@ -1,7 +1,7 @@
 """The tuning plan: few tunings, with each band off DC and inside the filter."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -52,11 +52,31 @@ def plan_tunings(
     windows = np.array([_windows(band, tuner) for band in bands])
     for number, center_hz in pinned_hz.items():
         windows[number] = [(center_hz, center_hz), (np.nan, np.nan)]
-    centers_hz = set(pinned_hz.values())
-    covered = np.zeros(len(bands), bool)
+    return _cover(windows, tuner, set(pinned_hz.values()))
+
+
+def spare_tunings(
+    tunings: Sequence[Tuning], bands: Sequence[Band], tuner: Tuner
+) -> tuple[Tuning, ...]:
+    """Tunings that show from the other side of DC each band that the plan shows from one only.
+
+    From there its mirror image and its alias are other frequencies, and the spurs lie elsewhere.
+    A band too wide to lie beside DC has no other side.
+    """
+    windows = np.array([_windows(band, tuner) for band in bands])
+    windows[np.isnan(windows).any(axis=(1, 2))] = np.nan
+    for tuning in tunings:
+        for number in tuning.bands:
+            windows[number, int(tuning.center_hz > sum(bands[number].edges_hz) / 2)] = np.nan
+    return tuple(replace(tuning, spare=True) for tuning in _cover(windows, tuner, set()))
+
+
+def _cover(windows: Floats, tuner: Tuner, centers_hz: set[float]) -> tuple[Tuning, ...]:
+    """Add to the centres until each band that has a window is shown."""
+    covered = np.isnan(windows).all(axis=(1, 2))
     for center_hz in centers_hz:
         covered |= _holding(windows, center_hz).any(axis=1)
-    for number in np.argsort([band.edges_hz[0] for band in bands]):
+    for number in np.argsort(np.fmin(windows[:, 0, 1], windows[:, 1, 1])):
         if not covered[number]:
             center_hz = _best_center(windows[number], windows[~covered].reshape(-1, 2))
             centers_hz.add(center_hz)

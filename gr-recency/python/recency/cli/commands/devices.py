@@ -9,7 +9,7 @@ from recency.cli.options import json_option
 from recency.errors import InputError
 from recency.radios import soapy
 from recency.radios.choosing import identity
-from recency.radios.drivers.table import DRIVERS, driver_for, find_on_usb, not_found
+from recency.radios.drivers.table import DRIVERS, driver_for, find, find_on_usb, not_found
 from recency.reports.text import printable
 
 log = logging.getLogger(__name__)
@@ -25,13 +25,13 @@ def command(device: str | None, as_json: bool) -> None:
 
     The network is searched only if --device names a driver that does so.
     """
-    installed = soapy.installed_drivers()
+    installed = soapy.modules()
     arguments = soapy.parse_arguments(device or "")
     if device and not arguments.get("driver"):
         raise InputError("--device must name a driver, as in driver=uhd,addr=192.168.10.2.")
     if device and arguments["driver"] not in installed:
         raise not_found(arguments)
-    found = soapy.find(arguments) if device else find_on_usb()
+    found = find(arguments) if device else find_on_usb()
     radios = [
         {
             "label": each.get("label", each["driver"]),
@@ -48,7 +48,10 @@ def command(device: str | None, as_json: bool) -> None:
         click.echo(printable(f"  --radio {radio['radio']} --device {radio['device']}"))
     if not radios:
         click.echo("No radio found. One that another program has open may not show.")
-    for row in DRIVERS:
-        name = row.search["driver"]
-        if row.on_usb and row.profile != "generic" and name not in installed and not device:
-            log.info(f"There is no driver for {row.label}. To add it: {row.install_hint}")
+    if radios and device:
+        return
+    for row in [driver_for(arguments)] if device else DRIVERS[:3]:
+        if row.search["driver"] not in installed:
+            log.info(f"There is no driver for a {row.label}. To add it, run {row.install_hint}")
+        elif row.advice and not radios:
+            log.info(row.advice)

@@ -33,12 +33,14 @@ def command(
     It runs until Ctrl-C, --slots or --duration, and then prints what it learnt.
     """
 
+    resuming = bool(run.state and run.state.exists())
+
     def open_source() -> ReceiverSource:
         with ExitStack() as on_failure:
             receiver = open_radio(bands, radio, settings)
             on_failure.callback(receiver.close)
             if record:
-                receiver = Recorder(receiver, record)
+                receiver = Recorder(receiver, record, resume=resuming)
                 on_failure.callback(receiver.close)
             source = ReceiverSource(receiver, settings)
             on_failure.pop_all()

@@ -3,22 +3,22 @@
 import logging
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from recency.bands.band import hertz
-from recency.detection.dwell import Samples
+from recency.bands.band import Band, hertz
+from recency.detection.dwell import Tuning
 from recency.errors import InputError
 from recency.radios import soapy
+from recency.radios.drivers.settings import as_text, settings_for
+from recency.radios.drivers.transfer import Transfer
 from recency.radios.gains import Gain, format_gain, parse_gain
 from recency.radios.profiles import Profile
-from recency.radios.soapy import RX, RadioFault
-from recency.textfiles import suggestion
+from recency.radios.soapy import RX, Arguments, RadioFault
 
 log = logging.getLogger(__name__)
 
@@ -27,31 +27,10 @@ _RATE_TOLERANCE = 0.2
 _TUNE_TOLERANCE = 0.001
 
 
-@dataclass(frozen=True, slots=True)
-class Transfer:
-    """The samples of one read. Times are those of `time.monotonic`.
-
-    Attributes:
-        parts: A row of I and Q for each sample, valid until the next read.
-        earliest_s: The first sample was not taken before this, however late it was delivered.
-        due_s: About when the last sample reached the computer.
-        follows: No samples are known to be missing since the transfer before.
-    """
-
-    parts: NDArray[Any]
-    earliest_s: float
-    due_s: float
-    follows: bool
-
-    def copy_to(self, samples: Samples, start: int) -> None:
-        """Fill `samples` from sample number `start` on, scaled so that the converter clips at 1."""
-        scale = np.float32(1 / 128 if self.parts.dtype == np.int8 else 1)
-        parts = self.parts[start : start + len(samples)].ravel()
-        np.multiply(parts, scale, out=samples.view(np.float32))
-
-
 class Radio(ABC):
     """One open device. All of its methods are called from one thread.
+
+    Its frequencies are those of the bands, before any converter.
 
     Attributes:
         rate_hz: The rate that the device gave.
@@ -65,6 +44,16 @@ class Radio(ABC):
     stream_format = "CF32"
     open_s = 10.0
 
+    @classmethod
+    def find(cls, arguments: Arguments) -> list[Arguments]:
+        """The radios that match."""
+        return soapy.find(arguments)
+
+    @classmethod
+    def open(cls, arguments: Arguments) -> Any:
+        """The device. It raises RuntimeError as SoapySDR does."""
+        return soapy.make(arguments)
+
     def __init__(self, device: Any, profile: Profile) -> None:
         self.device = device
         self.profile = profile
@@ -72,15 +61,19 @@ class Radio(ABC):
         self.overflows = 0
         self._stream: Any = None
         self._ppm = profile.ppm
+        self._converter = profile.converter
 
-    def configure(self) -> None:
+    def configure(self, opening_keys: str | None) -> None:
         """Apply the profile, and refuse what the device says that it cannot do."""
         with soapy.checked("take its settings"):
             if self.device.getNumChannels(RX) < 1:
                 raise InputError(f"The device {self.profile.device} has no receiver.")
+            self._settings = settings_for(self.device, self.profile, opening_keys)
             self._write_settings()
             self.rate_hz = self._set_rate(self.profile.rate_hz)
             self.usable_hz = self.profile.usable_share * self.rate_hz
+            if self.profile.bandwidth_share:
+                self._set_filter(self.profile.bandwidth_share * self.rate_hz)
             self.antenna = self._set_antenna(self.profile.antenna)
             if self.device.hasGainMode(RX, 0):
                 self.device.setGainMode(RX, 0, False)
@@ -89,17 +82,21 @@ class Radio(ABC):
             self._prepare()
             low_hz, high_hz = self.profile.range_hz or (0, math.inf)
             clipped = ((max(low, low_hz), min(high, high_hz)) for low, high in self._ranges())
-            self.ranges_hz = tuple((low, high) for low, high in clipped if low <= high)
-        if not self.ranges_hz:
+            own_hz = [(low, high) for low, high in clipped if low <= high]
+        if not own_hz:
             raise InputError("The profile's range_hz lies outside what this radio tunes to.")
+        self.ranges_hz = self.profile.band_ranges_hz(own_hz)
+
+    def plan(self, tunings: Sequence[Tuning], bands: Sequence[Band]) -> None:  # noqa: B027
+        """Learn which tunings will be asked for. It makes no call to the driver."""
 
     @abstractmethod
     def tune(self, center_hz: float) -> bool:
         """Tune, start streaming if need be, and set `fresh_s`. Return False if it did not lock."""
 
     @abstractmethod
-    def read(self) -> Transfer | None:
-        """The next samples, or None if none that are sound came within READ_TIMEOUT_S."""
+    def read(self, timeout_s: float = READ_TIMEOUT_S) -> Transfer | None:
+        """The next samples, or None if none that are sound came in time."""
 
     def close(self) -> None:
         """Release the device, in whatever state it is."""
@@ -115,13 +112,7 @@ class Radio(ABC):
         return spans(self.device.getFrequencyRange(RX, 0)) or [(0, math.inf)]
 
     def _write_settings(self) -> None:
-        if not self.profile.settings:
-            return
-        known = [info.key for info in self.device.getSettingInfo()]
-        for key, value in _as_text(self.profile.settings).items():
-            if key not in known:
-                others = suggestion(key, known) if known else "It has none."
-                raise InputError(f"This radio has no setting {key}. {others}")
+        for key, value in self._settings.items():
             self.device.writeSetting(key, value)
 
     def _rates(self) -> list[tuple[float, float]]:
@@ -139,6 +130,12 @@ class Radio(ABC):
         if abs(given_hz - rate_hz) > 1:
             log.info(f"The radio samples at {hertz(round(given_hz))}, the nearest that it can.")
         return given_hz
+
+    def _set_filter(self, least_hz: float) -> None:
+        """Take the narrowest analogue filter that is this wide, or else the widest."""
+        widths = spans(self.device.getBandwidthRange(RX, 0)) or [(least_hz, least_hz)]
+        enough = [max(low, min(least_hz, high)) for low, high in widths if high >= least_hz - 1]
+        self.device.setBandwidth(RX, 0, min(enough, default=max(high for _, high in widths)))
 
     def _set_antenna(self, antenna: str | None) -> str:
         if antenna:
@@ -185,14 +182,14 @@ class Radio(ABC):
             raise RadioFault(f"The radio tuned to {hertz(given_hz)}, not {hertz(asked_hz)}.")
 
     def _corrected(self, center_hz: float) -> float:
-        """What to ask for, of a radio whose crystal is fast by the ppm that it does not correct."""
-        return float(round(center_hz / (1 + self._ppm * 1e-6)))
+        """What to ask for, given the converter and the ppm that the radio does not correct."""
+        return float(round(self._converter.radio_hz(center_hz) / (1 + self._ppm * 1e-6)))
 
     def _stream_arguments(self) -> dict[str, str]:
         return {}
 
     def _start(self) -> None:
-        arguments = self._stream_arguments() | _as_text(self.profile.stream)
+        arguments = self._stream_arguments() | as_text(self.profile.stream)
         self._stream = self.device.setupStream(RX, self.stream_format, [0], arguments)
         mtu, raw = int(self.device.getStreamMTU(self._stream)), self.stream_format == "CS8"
         length = mtu if raw else max(mtu, round(self.rate_hz * 0.002))
@@ -241,10 +238,3 @@ def _wrong_rate(rate_hz: float, nearest_hz: float) -> InputError:
         f"This radio cannot sample at {hertz(rate_hz)}. The nearest --rate that it has is "
         f"{hertz(round(nearest_hz))}."
     )
-
-
-def _as_text(values: Mapping[str, object]) -> dict[str, str]:
-    return {
-        key: str(value).lower() if isinstance(value, bool) else str(value)
-        for key, value in values.items()
-    }

@@ -4,11 +4,14 @@ from collections import deque
 
 from recency.radios.drivers.base import check_gain
 from recency.radios.drivers.counted import CountedRadio
+from recency.radios.drivers.sample_clock import LossEstimate
 from recency.radios.gains import Gain
 from recency.radios.soapy import RX, RadioFault, errors_unlogged
 
 _RING_TRANSFERS = 64
 _PRINT_SAMPLES = 256
+_DEVICE_SAMPLES = 16_384  # The most that wait in the HackRF's own buffer.
+_WAKING_S = 0.0003  # From there to the reader, on an idle computer.
 _STEPS_DB = {"LNA": 8, "VGA": 2, "AMP": 14}
 _MOST_LNA_DB, _MOST_VGA_DB = 40, 62
 _NO_ANSWER = ("Invalid Board ID", "undetected")  # The board's name in older and newer libhackrf.
@@ -23,12 +26,11 @@ class HackRF(CountedRadio):
 
     stream_format = "CS8"
     clock_tolerance = 100e-6
-    # A tune, the settling and this must all fit in one transfer, or each hop takes two.
-    tolerated_slack_s = 0.001
+    tolerated_slack_s = 0.005  # A new start takes about as long.
 
     @errors_unlogged()
-    def configure(self) -> None:
-        super().configure()
+    def configure(self, opening_keys: str | None) -> None:
+        super().configure(opening_keys)
 
     def tune(self, center_hz: float) -> bool:
         locked = super().tune(center_hz)
@@ -37,11 +39,14 @@ class HackRF(CountedRadio):
             raise RadioFault("The radio no longer answers requests.")
         return locked
 
+    def _loss_estimate(self) -> LossEstimate:
+        # A slow link adds nothing to this: it delays the answer to a tune just as much.
+        return LossEstimate(_DEVICE_SAMPLES / self.rate_hz + _WAKING_S)
+
     def _prepare(self) -> None:
         super()._prepare()
         # The driver's own choice of filter differs between its releases.
-        wide_enough = [hz for hz in self.device.listBandwidths(RX, 0) if hz >= self.usable_hz]
-        self.device.setBandwidth(RX, 0, min(wide_enough))
+        self._set_filter((self.profile.bandwidth_share or self.profile.usable_share) * self.rate_hz)
 
     def _set_gain(self, gain: Gain) -> Gain:
         if not isinstance(gain, dict):

@@ -1,17 +1,49 @@
 """RTL-SDR through SoapyRTLSDR."""
 
 import math
+from typing import Any
 
+from recency.errors import InputError
+from recency.radios import soapy
+from recency.radios.drivers import librtlsdr
 from recency.radios.drivers.base import READ_TIMEOUT_S, spans
 from recency.radios.drivers.counted import CountedRadio
 from recency.radios.gains import Gain
-from recency.radios.soapy import RX
+from recency.radios.soapy import RX, Arguments
 
 
 class RtlSdr(CountedRadio):
     """Ignores the driver's timestamps: they are a count on the host, twice too fast in 0.3.3."""
 
     stream_format = "CS8"
+
+    @classmethod
+    def find(cls, arguments: Arguments) -> list[Arguments]:
+        """Dongles that share a serial also get their `index`, which is that of `rtl_sdr -d`."""
+        dongles = soapy.find({"driver": "rtlsdr"})
+        serials = [dongle["serial"] for dongle in dongles]
+        index = arguments.get("index", arguments.get("rtl"))  # Gqrx calls it rtl.
+        return [
+            dongle | ({"index": str(number)} if serials.count(dongle["serial"]) > 1 else {})
+            for number, dongle in enumerate(dongles)
+            if index in (None, str(number)) and arguments.get("serial") in (None, dongle["serial"])
+        ]
+
+    @classmethod
+    def open(cls, arguments: Arguments) -> Any:
+        if not (found := cls.find(arguments)):
+            raise RuntimeError("no match")
+        dongle = found[0]
+        if dongle.get("product", "").startswith("Blog V4") and not librtlsdr.knows_blog_v4():
+            raise InputError(
+                "This is an RTL-SDR Blog V4, and the librtlsdr here is too old for it: it would "
+                "tune far off, and every band would read idle. Install librtlsdr 2.0 or later "
+                "(Debian 13, Ubuntu 24.04 or conda) with a SoapyRTLSDR that is built against it."
+            )
+        by_serial = {"driver": "rtlsdr", "serial": dongle["serial"]}
+        if dongle == cls.find(by_serial)[0]:
+            return soapy.make(by_serial)
+        return librtlsdr.Dongle(int(dongle["index"]))
 
     def _prepare(self) -> None:
         # The dongle corrects whole ppm, in its sample clock too. The rest is left to the tuning.
@@ -21,7 +53,7 @@ class RtlSdr(CountedRadio):
         super()._prepare()
 
     def _ranges(self) -> list[tuple[float, float]]:
-        if str(self.profile.settings.get("direct_samp", 0)) != "0":
+        if self._settings.get("direct_samp", "0") != "0":
             return [(0, 28.8e6)]  # The driver reports the tuner's range even when it is bypassed.
         return spans(self.device.getFrequencyRange(RX, 0, "RF"))
 

@@ -8,25 +8,72 @@ whatever the load. An empty queue proves no such thing: the USB thread may merel
 import math
 from collections import deque
 
+import numpy as np
+
 CLOCK_TOLERANCE = 200e-6
 """How much faster than its nominal rate a radio may sample, by the computer's clock."""
 
-_WATCHED_S = 0.25
+_WATCHED_S = 0.25  # Long enough for even a busy computer to deliver one transfer promptly.
 _LEAST_WATCHED = 8
 _KEPT_STARTS = 3
+_FITTED, _LEAST_FITTED = 40, 12  # On a HackRF, 40 transfers are that same quarter of a second.
+_LOSSES_S = np.linspace(0, 0.0005, 26)  # A tune is thought to drop 0.2 to 0.4 ms.
+
+
+class LossEstimate:
+    """The least time that the count has missed: the start's delay, and what each tune drops.
+
+    Each transfer that we waited for is a point: the tunes so far, and how long after its counted
+    end it came. Lateness only lifts a point, so the highest line beneath them all follows the
+    losses (the linear programme that Moon, Skelly and Towsley use for clock skew). It assumes that
+    one of the latest transfers came within `lag_s` of its last sample.
+    """
+
+    def __init__(self, lag_s: float) -> None:
+        self._lag_s = lag_s
+        self._tunes = 0
+        self._tuned_s: deque[float] = deque()
+        self._points: deque[tuple[int, float]] = deque(maxlen=_FITTED)
+        self._lost_s = 0.0
+
+    def restart(self) -> None:
+        self._points.clear()
+        self._lost_s = 0.0
+
+    def tuned(self, now_s: float) -> None:
+        self._tunes += 1
+        self._tuned_s.append(now_s)
+
+    def arrived(self, late_s: float) -> None:
+        self._points.append((self._tunes, late_s))
+
+    def lost_s(self, counted_s: float) -> float:
+        """What had been missed by the sample that the count puts at this time."""
+        while self._tuned_s and self._tuned_s[0] < counted_s + self._lost_s:
+            self._tuned_s.popleft()
+        if len(self._points) >= _LEAST_FITTED:
+            tunes, late_s = np.array(self._points).T
+            tunes -= self._tunes - len(self._tuned_s)
+            heights_s = (late_s - _LOSSES_S[:, None] * tunes).min(axis=1)
+            best = np.argmax(heights_s + _LOSSES_S * tunes.mean())
+            self._lost_s = max(0.0, float(heights_s[best]) - self._lag_s)
+        return self._lost_s
 
 
 class SampleClock:
     """Counts the samples of one stream after another.
 
     The bound grows loose with each lost sample and with the clocks' tolerance, and each hop then
-    waits that much longer. Only a new start tightens it.
+    waits that much longer. A new start tightens it, and so does an estimate of the losses.
 
     Args:
         tolerance: How much faster than `rate_hz` this radio may sample, as a share.
     """
 
-    def __init__(self, rate_hz: float, tolerance: float = CLOCK_TOLERANCE) -> None:
+    def __init__(
+        self, rate_hz: float, tolerance: float = CLOCK_TOLERANCE, losses: LossEstimate | None = None
+    ) -> None:
+        self.losses = losses
         self._rate_hz = rate_hz
         self._fastest_hz = rate_hz * (1 + tolerance)
         self._next_s = self._due_s = -math.inf
@@ -40,6 +87,8 @@ class SampleClock:
         watched = max(_LEAST_WATCHED, round(_WATCHED_S * self._rate_hz / transfer_samples))
         self._slacks_s = deque(maxlen=watched)
         self._least_slacks_s.append(math.inf)
+        if self.losses:
+            self.losses.restart()
 
     def count(self, samples: int, now_s: float, empty_s: float | None) -> tuple[float, float]:
         """Take in a transfer, and return its `earliest_s` and `due_s`.
@@ -50,10 +99,16 @@ class SampleClock:
         length_s = samples / self._fastest_hz
         # Samples cannot come from the future, so a radio that is too fast pulls the bound back.
         self._next_s = min(self._next_s + length_s, now_s)
-        self._due_s = min(max(self._due_s + samples / self._rate_hz, empty_s or -math.inf), now_s)
-        self._slacks_s.append(now_s - self._next_s)
-        self._least_slacks_s[-1] = min(self._least_slacks_s[-1], now_s - self._next_s)
-        return self._next_s - length_s, self._due_s
+        earliest_s = self._next_s - length_s
+        if self.losses:
+            if empty_s is not None:
+                self.losses.arrived(now_s - self._next_s)
+            earliest_s = min(earliest_s + self.losses.lost_s(earliest_s), now_s - length_s)
+        self._due_s = max(self._due_s + samples / self._rate_hz, earliest_s + length_s)
+        self._due_s = min(max(self._due_s, empty_s or -math.inf), now_s)
+        self._slacks_s.append(slack_s := now_s - earliest_s - length_s)
+        self._least_slacks_s[-1] = min(self._least_slacks_s[-1], slack_s)
+        return earliest_s, self._due_s
 
     def looser_than(self, limit_s: float) -> bool:
         """Whether a new start would tighten the bound by more than this."""

@@ -3,7 +3,7 @@
 import io
 import logging
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, suppress
 from datetime import datetime, timedelta, timezone
 from pathlib import Path
@@ -92,6 +92,9 @@ class Recorder(Receiver):
         if dwell is not None:
             self._write(dwell, count, survey=False)
         return dwell
+
+    def expect(self, views: Sequence[int]) -> None:
+        self._receiver.expect(views)
 
     def survey(self, count: int, dwells: int) -> Iterator[Dwell]:
         for dwell in self._receiver.survey(count, dwells):

@@ -15,6 +15,8 @@ _APART = 1.645 / Z
 """Two bands are told apart by a one-sided test at 95 %."""
 _STOPPING = 3.0 / Z
 """A run that stops as soon as it is sure has tried many times, so it asks for three sigmas."""
+_WIDEST_TIE = 4
+"""In tolerances. A run does not stop at a tie that bursts not yet seen could upset by more."""
 _FEWEST_SLOTS = 200
 """Until then, a band that has never changed may as well be in the middle of one long burst."""
 _FEWEST_TO_STOP = 500
@@ -61,12 +63,13 @@ def judge(ranking: Ranking, counts: Counts, excluded: Collection[int] = ()) -> C
     apart = lead > np.maximum(tolerance / 2, _APART * wide)
     beaten = apart & (lead + tolerance >= wide)
     close = (np.abs(lead) <= tolerance) & ~apart
-    in_step = np.maximum(found.unseen[best], found.unseen[rivals]) > TOLERANCE
-    equal = close & (lead + tolerance >= own) & ~in_step
+    partly_seen = np.maximum(found.unseen[best], found.unseen[rivals]) > TOLERANCE
+    equal = close & (lead + tolerance >= own) & ~partly_seen
     # A doubtful band that ranks low despite its reward is a doubt, and no contest to be settled.
     demoted = ranking.doubtful[rivals] & (lead < 0)
     surely_beaten = (lead > _STOPPING * _APART * wide) & (lead + tolerance >= _STOPPING * wide)
-    final = may_stop and bool((beaten & surely_beaten | equal | demoted).all())
+    surely_equal = equal & (wide <= _WIDEST_TIE * tolerance)
+    final = may_stop and bool((beaten & surely_beaten | surely_equal | demoted).all())
     tied = tuple(rivals[~beaten & ranking.usable[rivals]].tolist())
 
     misjudged = beaten & (ranking.if_misjudged[rivals] > lead + tolerance)
@@ -75,8 +78,8 @@ def judge(ranking: Ranking, counts: Counts, excluded: Collection[int] = ()) -> C
         why = f"{whose} verdicts are unsure. If you know the noise floor, give --noise-floor."
         return Confidence("undecided", tied, why, final=final)
     unsettled = ~(beaten | equal)
-    if (in_step & unsettled).any():
-        why = "The policy's looks keep a rhythm that periodic traffic could hide in. Run a survey."
+    if (partly_seen & unsettled).any():
+        why = "The policy chose when to look, which hides too much of the bands. Run a survey."
         return Confidence("undecided", tied, why)
     needed = max(_FEWEST_SLOTS, memories)
     if not (unsettled.any() or unvisited or slots < needed):

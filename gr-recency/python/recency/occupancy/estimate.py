@@ -6,8 +6,13 @@ import numpy as np
 
 from recency.detection.bins import Floats, Ints, Mask
 from recency.occupancy.counts import Counts
-from recency.occupancy.history import BUSY, READINGS
-from recency.occupancy.memory import batch_inflation, fit_chain, independent_readings
+from recency.occupancy.memory import (
+    Chain,
+    batch_inflation,
+    beyond_a_batch,
+    fit_chain,
+    independent_readings,
+)
 from recency.occupancy.time_bins import ratio
 
 Z = 1.96
@@ -19,6 +24,8 @@ MEMORIES_TO_LISTEN = 16
 
 _FEW_CHANGES = 4
 """As Student's t does, an interval widens when its variance rests on few changes."""
+_ABANDONED = 2
+"""Readings that stop when they look bad count half: 2.8 sigmas, as in a sequential test."""
 _SLOW_BANDS = 0.1
 """This share of the bands reach the site's memory. A rarer one says little of the others."""
 _LONGEST_SITE_SLOTS = 256
@@ -36,7 +43,7 @@ class Estimate:
         share: The occupancy.
         own_low, own_high: The interval from the band's own readings.
         low, high: That interval, widened for what the readings may have missed.
-        unseen: The share of the slots that a policy missed in a fixed rhythm.
+        unseen: The share of the slots that a policy spent elsewhere.
         memory: In dwells.
         site_memory: That of the slowest bands, in dwells.
     """
@@ -69,39 +76,43 @@ def estimate(counts: Counts, steered: bool = False) -> Estimate:
         steered: A policy chose the looks, which biases those of a band not always in view.
     """
     totals, pairs = counts.totals, counts.pairs
-    share = counted = ratio(totals.busy, totals.readings)
-    biased = steered & (totals.looks < counts.slots - counts.blanked)
-    memory = np.full(counts.band_count, STEADY_MEMORY)
-    shifts = np.zeros((3, counts.band_count))
-    if (varies := totals.changes > 0).any():
-        chain = fit_chain(pairs[:, varies], totals.busy[varies], counts.dwells)
-        memory[varies] = chain.memory
-        shifts[:, varies] = chain.share - counted[varies], chain.below, chain.above
-    shift, below, above = shifts * biased
-    share = np.clip(counted + shift, 0, 1)
+    counted, readings = ratio(totals.busy, totals.readings), np.maximum(totals.readings, 1)
+    open_slots = max(counts.slots - counts.blanked, 1)
+    unseen = steered * (1 - totals.looks / open_slots)
+    biased, varies = unseen > 0, totals.changes > 0
+    chain = _fit(counts, counted, varies)
+    share = np.where(biased, chain.share, counted)
 
-    readings = np.maximum(totals.readings, 1)
-    by_chain = readings / independent_readings(pairs, memory)
+    by_chain = readings / independent_readings(pairs, chain.memory)
     inflation = _with_drift(counts, by_chain)
     # Where only the batches show a memory, it is half the stretch that is worth one reading.
-    memory = np.where(
-        (inflation > by_chain) & ~biased, inflation / 2 * counts.dwells / readings, memory
-    )
-    worth = readings / inflation / np.where(varies, 1 + _FEW_CHANGES / (totals.changes + 1), 1)
-    low, high = wilson(share, np.maximum(worth, 1))
-    below, above = np.hypot(share - low, below), np.hypot(high - share, above)
+    drifts = (inflation > by_chain) & ~biased
+    memory = np.where(drifts, inflation / 2 * counts.dwells / readings, chain.memory)
+    worth = readings / inflation
+    changes = np.minimum(totals.changes, 4 * worth * counted * (1 - counted))
+    worth = np.maximum(worth / (1 + varies * _FEW_CHANGES / (changes + 1)), 1)
+    low, high = wilson(share, worth)
+    own_low = np.maximum(share - np.hypot(share - low, biased * chain.below), 0)
+    own_high = np.minimum(share + np.hypot(high - share, biased * chain.above), 1)
 
     site_memory = _site_memory(counts, memory, varies)
     felt = min(site_memory, counts.dwells / MEMORIES_TO_LISTEN)
-    missed = _MISSED_BURST / (independent_readings(pairs, felt) + _MISSED_BURST) * (memory < felt)
-    unseen = biased * totals.rhythmic_slots / max(counts.slots, 1)
+    at_that_pace = independent_readings(pairs, felt)
+    missed = (memory < felt) * _MISSED_BURST / (at_that_pace + _MISSED_BURST)
+    low = np.maximum(share - np.hypot(share - own_low, share * missed), 0)
+    high = np.minimum(share + np.hypot(own_high - share, (1 - share) * missed), 1)
+
+    # A policy gives a band up after bad luck, and may keep in step with its busy spells. And it
+    # looks when it expects the band to be idle, so every slot that it left out may have been busy.
+    unlucky, _ = wilson(np.minimum(share, counted), np.minimum(worth, at_that_pace) / _ABANDONED)
+    in_step = biased * totals.rhythmic_slots / open_slots
     return Estimate(
         readings=totals.readings.copy(),
         share=share,
-        own_low=np.maximum(share - below, 0),
-        own_high=np.minimum(share + above, 1),
-        low=np.maximum(share - np.hypot(below, share * missed), 0) * (1 - unseen),
-        high=1 - np.maximum(1 - share - np.hypot(above, (1 - share) * missed), 0) * (1 - unseen),
+        own_low=own_low,
+        own_high=own_high,
+        low=np.where(biased, np.minimum(low, unlucky), low) * np.maximum(1 - in_step, 0),
+        high=high + (1 - high) * unseen,
         unseen=unseen,
         memory=memory,
         site_memory=site_memory,
@@ -110,14 +121,24 @@ def estimate(counts: Counts, steered: bool = False) -> Estimate:
     )
 
 
-def _with_drift(counts: Counts, inflation: Floats) -> Floats:
+def _fit(counts: Counts, counted: Floats, varies: Mask) -> Chain:
+    """A band that never changed has nothing to fit."""
+    none = np.zeros(counts.band_count)
+    columns = np.array([none + STEADY_MEMORY, counted, none, none])
+    if varies.any():
+        columns[:, varies] = fit_chain(
+            counts.pairs[:, varies], counts.totals.busy[varies], counts.dwells
+        )
+    return Chain(*columns)
+
+
+def _with_drift(counts: Counts, by_chain: Floats) -> Floats:
     history = counts.history
     marks, totals = history.stacked()
-    ends = np.concatenate(
-        [totals[:, marks % history.batch_slots == 0], history.now[:, None]], axis=1
-    )
-    whole_run: Floats = batch_inflation(ends[READINGS], ends[BUSY], inflation)[-1]
-    return whole_run
+    ends = totals[:, marks % history.batch_slots == 0]
+    readings, busy, _ = np.concatenate([ends, history.now[:, None]], axis=1)
+    by_batches = batch_inflation(readings, busy, by_chain)[-1]
+    return np.where(by_batches > by_chain, by_batches * beyond_a_batch(readings, busy), by_chain)
 
 
 def _site_memory(counts: Counts, memory: Floats, varies: Mask) -> float:

@@ -98,3 +98,13 @@ def batch_inflation(readings: Ints, busy: Ints, expected: Floats) -> Floats:
     inflation = scatter / np.maximum(share * (1 - share), 1e-12) / freedom
     beyond_chance = inflation > expected * (1 + _CHANCE_SIGMAS * np.sqrt(2 / freedom))
     return np.where(beyond_chance, inflation, expected)
+
+
+def beyond_a_batch(readings: Ints, busy: Ints) -> Floats:
+    """The further inflation where each batch is like the one before: (1 + r) / (1 - r)."""
+    share = busy[-1] / np.maximum(readings[-1], 1)
+    residuals = np.diff(busy - share * readings, axis=0, prepend=0)
+    r = (residuals[1:] * residuals[:-1]).sum(axis=0) / np.maximum((residuals**2).sum(axis=0), 1e-12)
+    r = np.clip(r, 0, 1 - 2 / (len(readings) + 2))
+    inflation: Floats = (1 + r) / (1 - r)
+    return inflation

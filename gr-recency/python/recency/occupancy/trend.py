@@ -82,18 +82,18 @@ def trend(counts: Counts, found: Estimate) -> Trend:
 
     forgotten = changed * -np.expm1(-age / _FORGOTTEN_SLOTS)
     new_low, new_high = wilson(since, np.maximum(worth[place, bands], 1))
-    seen = 1 - found.unseen
 
     def blend(old: Floats, new: Floats) -> Floats:
-        return old + forgotten * (new - old)
+        blended: Floats = old + forgotten * (new - old)
+        return blended
 
     return Trend(
         recent=np.where(changed, since, _of_late(counts, found, ages, readings, shares)),
         outlook=outlook,
         own_low=np.minimum(outlook, blend(found.own_low, new_low)),
         own_high=np.maximum(outlook, blend(found.own_high, new_high)),
-        low=np.minimum(outlook, blend(found.low, new_low * seen)),
-        high=np.maximum(outlook, blend(found.high, 1 - (1 - new_high) * seen)),
+        low=np.minimum(outlook, blend(found.low, new_low * (1 - found.unseen))),
+        high=np.maximum(outlook, blend(found.high, new_high + (1 - new_high) * found.unseen)),
     )
 
 

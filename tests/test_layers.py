@@ -24,7 +24,7 @@ ROWS = [
     {"bands"},
     {"policies"},
 ]
-"""From the top. The other modules beside `api.py` serve every row, and import from none."""
+"""From the top. The other modules beside the folders serve every row, and import from none."""
 
 
 def imports():
@@ -61,7 +61,7 @@ def module_of(parts):
 
 def test_every_folder_has_a_row():
     folders = {path.parent.name for path in PACKAGE.glob("*/__init__.py")}
-    assert folders == set().union(*ROWS) - {"__main__", "api"}
+    assert folders == set().union(*ROWS) - {"__main__"}
 
 
 def test_no_module_imports_from_a_row_above_its_own():

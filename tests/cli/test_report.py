@@ -1,24 +1,19 @@
 """`recency report`, and its page in a real browser."""
 
-import base64
-import os
+import json
 import re
-import shutil
-import subprocess
+from contextlib import closing
 from pathlib import Path
-from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from matplotlib.image import imread
 
+import recency
 from recency.cli.main import run
+from recency.reports.log.digest import REWARD, LogDigest
+from recency.runfiles.slot_log import SlotLog
 from tests.reports.logs import in_turn, opening, slot_line, write_log
-
-NAME = "</td><img src=x onerror=\"document.title='run'\"><script>a()</script> $x^$ 東京"
-BROWSER = next(
-    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), ""
-)
+from tests.reports.pages import NAME, browse, needs_browser, pictures
 
 
 @pytest.fixture(autouse=True)
@@ -31,11 +26,6 @@ def page_of(lines):
     return Path("run.html").read_text(encoding="utf-8")
 
 
-def pictures(page):
-    found = re.findall(r'src="data:image/svg\+xml;base64,([^"]+)"', page)
-    return [ElementTree.fromstring(base64.b64decode(each)) for each in found]
-
-
 def measured_run():
     lines = in_turn(np.random.default_rng(0).random((900, 3)) < [0.1, 0.95, 0.4])
     levels = {"threshold_db": -47, "floor_db": -50}
@@ -43,34 +33,21 @@ def measured_run():
     return [opening("a", NAME, "\x1b[2J\0", settings={"policy": NAME}, started=NAME), *slots]
 
 
-def browse(path, *flags):
-    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-    command = [BROWSER, "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", *quiet]
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        command.append("--no-sandbox")
-    command += [f"--user-data-dir={Path('profile').absolute()}", *flags, path.absolute().as_uri()]
-    return subprocess.run(command, capture_output=True, check=True, timeout=120).stdout.decode()
-
-
-@pytest.mark.skipif(not BROWSER and os.environ.get("CI") != "true", reason="Needs Chromium.")
+@needs_browser
 def test_a_browser_draws_the_page_and_takes_names_as_text():
-    assert BROWSER, "CI must have Chromium on PATH."
     page_of(measured_run())
-    shot = Path("shot.png").absolute()
-    dom = browse(Path("run.html"), "--dump-dom", f"--screenshot={shot}", "--window-size=1000,2400")
+    dom, busy_pixels = browse(Path("run.html"))
     assert "<title>Spectrum report: run.jsonl</title>" in dom
     assert "<h2>Recommended: band 1 (&lt;/td&gt;&lt;img src=x" in dom
     assert (dom.count("<img"), dom.count("<script")) == (3, 0)
-    # Only the pictures hold the colour of busy, so this is there only if they were decoded.
-    busy = np.abs(imread(shot)[..., :3] * 255 - [0xE2, 0x68, 0x2C]).max(axis=2) < 3
-    assert busy.sum() > 5000
+    assert busy_pixels > 5000
 
 
 def test_the_page_needs_nothing_else_and_says_how_sure_it_is(capsys):
     page = page_of(measured_run())
     assert not re.search(r"https?:|url\(|<link|<script", page)
-    assert "Very likely the best" in page
-    assert "They do not allow for its choice of when to look" in page
+    assert "It cannot know what the other bands" in page
+    assert "is of version 1" in page
     occupancy, levels, reward = ("".join(each.itertext()) for each in pictures(page))
     assert "1: </td><img" in occupancy
     assert "threshold" in levels
@@ -82,12 +59,32 @@ def test_it_recommends_what_the_run_did(capsys):
     np.savetxt("t.csv", np.random.default_rng(0).random((300, 4)) < [0.2, 0.5, 0.9, 0.4], "%d", ",")
     replay = ["replay", "t.csv", "--ones", "idle", "--engine", "direct", "--log", "t.jsonl"]
     assert run(replay) == 0
-    share = re.search(r"Best: band 2.*(idle in .* looks)", capsys.readouterr().out)[1]
+    share = re.search(r"Best: band 2.*(, .* busy: sure)", capsys.readouterr().out)[1]
     assert run(["report", "t.jsonl", "--out", "-"]) == 0
     page = capsys.readouterr().out
     assert "Recommended: band 2" in page
     assert share in page
     assert "verdicts, but no levels" in page
+
+
+def test_reported_rates_change_the_report_as_they_did_the_summary(capsys):
+    """Band 0 is idle more often, but the link gets a tenth of the rate there."""
+    np.savetxt("t.csv", np.random.default_rng(0).random((600, 2)) < [0.95, 0.7], "%d", ",")
+    sensor = recency.replay("t.csv", ones="idle", achieved_rates=True)
+    with closing(SlotLog(Path("run.jsonl"), sensor)):
+        for slot in sensor:
+            if slot.idle:
+                sensor.learner.report_reward(slot.slot, (0.1, 1.0)[slot.band])
+    summary = sensor.summary()
+    assert summary.best_band == 1
+    lines = Path("run.jsonl").read_text().splitlines()
+    for kept in (lines, [line for line in lines if "summary" not in line]):
+        page = page_of(map(json.loads, kept))
+        assert "Recommended: band 1" in page
+        assert f"<dd>{summary.mean_reward:.3f}</dd>" in page
+        assert ("cannot know" in page) == (kept is not lines)
+        drawn = LogDigest("run.jsonl").bins.sums[..., REWARD].sum()
+        assert drawn == pytest.approx(600 * summary.mean_reward)
 
 
 def test_a_resumed_and_killed_run_is_told_as_such():
@@ -100,7 +97,7 @@ def test_a_resumed_and_killed_run_is_told_as_such():
 @pytest.mark.parametrize(
     ("lines", "said"),
     [
-        ([slot_line(1, 0, True)], "No other band"),
+        ([slot_line(1, 0, True)], ": undecided."),
         ([slot_line(1, 99, True, center_hz=5e6)], "band 99 (5 MHz)"),
         ([opening("a"), slot_line(1, 0, None)], "No slot gave a reading"),
         ([opening("a", "b"), slot_line(1, 1, False, power_db=-3)], "No band was found idle"),

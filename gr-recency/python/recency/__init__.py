@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from recency.api import demo, replay, sense
+    from recency.api import demo, replay, sense, survey
     from recency.bands.band import Band
     from recency.errors import InputError, RecencyError, RunError
     from recency.policies import policy_names
@@ -33,6 +33,7 @@ __all__ = [
     "policy_names",
     "replay",
     "sense",
+    "survey",
 ]
 
 _HOMES = ("errors", "bands.band", "sensing.results", "policies.registry", "api")

@@ -60,21 +60,3 @@ def hertz(value_hz: float) -> str:
         if abs(value_hz) >= scale:
             return f"{round(value_hz / scale, 6):.10g} {unit}"
     return f"{value_hz:.6g} Hz"
-
-
-def split_span(low_hz: float, high_hz: float, min_width_hz: float = 0.0) -> tuple[Band, ...]:
-    """Choose bands for a user who gave none: about eight, of a round width, centred in the span.
-
-    >>> [band.center_hz for band in split_span(0, 4e6, min_width_hz=1e6)]
-    [500000.0, 1500000.0, 2500000.0, 3500000.0]
-    """
-    span_hz = high_hz - low_hz
-    least_hz = max(span_hz / 12, min_width_hz)
-    decade = 10 ** math.floor(math.log10(least_hz))
-    round_hz = next(m * decade for m in (1, 2, 2.5, 5, 10) if m * decade >= least_hz * (1 - 1e-9))
-    width_hz = min(round_hz, span_hz)
-    count = int(span_hz / width_hz + 1e-3)
-    first_hz = (low_hz + high_hz - (count - 1) * width_hz) / 2
-    grid_hz = 10 ** math.floor(math.log10(width_hz / 200))
-    first_hz = round(first_hz / grid_hz) * grid_hz
-    return tuple(Band(first_hz + k * width_hz, width_hz) for k in range(count))

@@ -4,6 +4,7 @@ import sys
 import time
 from typing import TYPE_CHECKING
 
+from recency.reports.answer import headline, status_line
 from recency.sensing.sensor import Sensor
 
 if TYPE_CHECKING:
@@ -17,8 +18,8 @@ _LINE_S = 10.0
 class Display:
     """Shows a long run's progress on stderr. A short one shows nothing."""
 
-    def __init__(self, sensor: Sensor) -> None:
-        self._sensor = sensor
+    def __init__(self, sensor: Sensor, top: int | None) -> None:
+        self._sensor, self._top = sensor, top
         self._on_terminal = sys.stderr.isatty()
         self._due_s = time.monotonic() + (_FIRST_S if self._on_terminal else _LINE_S)
         self._live: Live | None = None
@@ -30,18 +31,17 @@ class Display:
         from rich.console import Console
         from rich.live import Live
 
-        from recency.reports.run.table import live_view, status_line
+        from recency.reports.run.table import live_view
 
         summary, progress = self._sensor.summary(), self._sensor.progress()
         self._due_s = time.monotonic() + (_REDRAW_S if self._on_terminal else _LINE_S)
         if not self._on_terminal:
-            print(status_line(summary, progress), file=sys.stderr)
+            print(f"{status_line(summary, progress)}. {headline(summary)}", file=sys.stderr)
             return
         if self._live is None:
             self._live = Live(console=Console(stderr=True), auto_refresh=False, transient=True)
             self._live.start()
-        rows = max(3, self._live.console.height - 8)
-        self._live.update(live_view(summary, progress, rows), refresh=True)
+        self._live.update(live_view(summary, progress, self._live.console, self._top), refresh=True)
 
     def close(self) -> None:
         """Take the table off the screen."""

@@ -14,6 +14,7 @@ from recency.errors import InputError, RecencyError
 
 COMMANDS = (
     "demo",
+    "survey",
     "replay",
     "sense",
     "compare",

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import partial
+from math import inf
 from pathlib import Path
 
 from recency.cli.options import flags, group
@@ -25,6 +26,9 @@ class RunOptions(Options):
         "where it imports.", "Run", choices=("auto", "gnuradio", "direct"))
     log: Path | None = option(None, "--log FILE", "Write each slot as a line of JSON.", "Output")
     as_json: bool = option(False, "--json", "Print the result as one JSON object.", "Output")
+    top: int | None = option(
+        None, "--top N", "How many bands to list.", "Output",
+        unset="a screenful", limits=(1, inf))
     plot: Path | None = option(None, "--plot FILE", "Save a picture: .png, .svg or .pdf.", "Output")
     state: Path | None = option(None, "--state FILE", "Keep what is learnt, and resume.", "Run")
     realtime: bool = option(

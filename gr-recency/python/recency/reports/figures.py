@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from recency.errors import InputError
-from recency.outputs import cannot_write
+from recency.outputs import write_atomically
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.colors import Colormap
     from matplotlib.figure import Figure
 
 # Blue against orange, which every kind of colour blindness can tell apart.
@@ -37,6 +38,13 @@ def policy_colour(policy: str) -> str:
     return _POLICY_COLOURS.get(policy.partition(":")[0], "black")
 
 
+def idle_shades() -> "Colormap":
+    """From always busy to always idle."""
+    from matplotlib.colors import LinearSegmentedColormap
+
+    return LinearSegmentedColormap.from_list("idle", [BUSY, "#ecd9a4", IDLE])
+
+
 def tidy(axes: "Axes") -> None:
     """A faint grid, and no box."""
     axes.grid(alpha=0.25)
@@ -57,21 +65,20 @@ def check_picture_name(path: Path | None) -> None:
 
 def save_figure(figure: "Figure", path: Path) -> None:
     """Write the figure in the format that the name's ending says."""
-    try:
-        figure.savefig(path)
-    except OSError as error:
-        raise cannot_write(path, error) from error
+    write_atomically(path, _drawn(figure, format=path.suffix[1:].lower()))
 
 
 def as_svg(figure: "Figure") -> bytes:
     """The same figure always gives the same bytes. The browser's own fonts draw its text."""
     import matplotlib
 
+    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "recency"}):
+        return _drawn(figure, format="svg", metadata={"Date": None, "Creator": None})
+
+
+def _drawn(figure: "Figure", **options: Any) -> bytes:
     file = io.BytesIO()
-    with (
-        matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "recency"}),
-        warnings.catch_warnings(),
-    ):
+    with warnings.catch_warnings():  # A name may have letters that the font lacks.
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
-        figure.savefig(file, format="svg", metadata={"Date": None, "Creator": None})
+        figure.savefig(file, **options)
     return file.getvalue()

@@ -26,15 +26,6 @@ def default_bands(streams: Sequence[SampleStream], settings: Settings) -> tuple[
     return plan_bands([(center_hz - reach_hz, center_hz + reach_hz)], least_hz)
 
 
-def announce(bands: Sequence[Band]) -> None:
-    """Tell the user of equal, adjoining bands that were chosen for them."""
-    (low_hz, next_hz), high_hz = bands[0].edges_hz, bands[-1].edges_hz[1]
-    log.info(
-        f"No --bands given: using {len(bands)} of {hertz(next_hz - low_hz)} "
-        f"from {hertz(low_hz)} to {hertz(high_hz)}."
-    )
-
-
 def place_bands(streams: Sequence[SampleStream], bands: Sequence[Band]) -> tuple[Tuning, ...]:
     """Make a view of each recording.
 

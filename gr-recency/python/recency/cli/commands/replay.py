@@ -5,7 +5,7 @@ import click
 from recency.bands.band import Band
 from recency.cli import options
 from recency.cli.run_options import RunOptions, run_options
-from recency.cli.session import run_session
+from recency.cli.session import run_session, session_bands
 from recency.recordings.hints import Hints
 from recency.recordings.opening import input_files, open_recording
 from recency.sensing.settings import Settings
@@ -30,5 +30,8 @@ def command(
     are a band each, and a hop switches file.
     """
     run_session(
-        lambda: open_recording(files, bands, settings, hints), settings, run, input_files(files)
+        lambda: open_recording(files, session_bands(bands, run), settings, hints),
+        settings,
+        run,
+        input_files(files),
     )

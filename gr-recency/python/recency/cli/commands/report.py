@@ -6,6 +6,7 @@ import click
 
 from recency.cli import options
 from recency.outputs import check_outputs, write_atomically
+from recency.reports.answer import headline, reasons
 from recency.reports.text import printable
 
 
@@ -23,23 +24,21 @@ def command(log: str, out: Path | None) -> None:
 
     LOG is what --log wrote, gzipped or not; - is standard input.
     """
-    from recency.reports.log.confidence import recommend
     from recency.reports.log.digest import LogDigest
     from recency.reports.log.page import report_page
-    from recency.reports.log.verdict import headline, reasons
 
     to_stdout = out == Path("-")
     if out and not to_stdout:
         check_outputs([out], [Path(log)])
     digest = LogDigest(log)
-    found = recommend(digest)
-    page = report_page(digest, found).encode()
+    page = report_page(digest).encode()
     if to_stdout:
         click.echo(page, nl=False)
         return
     out = out or _beside(log)
     write_atomically(out, page)
-    for line in (f"{headline(digest, found)}.", *reasons(digest, found), f"Wrote {out}."):
+    answer = headline(digest.summary, "Recommended")
+    for line in (answer, *reasons(digest.summary), *digest.caveats, f"Wrote {out}."):
         click.echo(printable(line))
 
 

@@ -1,14 +1,13 @@
 """Boils a slot log of any length down to what its report shows."""
 
-from collections import defaultdict
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 from recency.bands.band import Band
-from recency.detection.reading import Reading
 from recency.errors import InputError
-from recency.occupancy.tally import Tally
 from recency.occupancy.time_bins import TimeBins
-from recency.runfiles.slot_log_reader import Closing, LoggedSlot, Opening, SlotLogReader
+from recency.runfiles.log_summary import LogSummary
+from recency.runfiles.slot_log_reader import Closing, LoggedSlot, Opening, Reported, SlotLogReader
+from recency.sensing.learner import REVISABLE_SLOTS
 
 FIELDS = range(12)
 (
@@ -28,28 +27,12 @@ FIELDS = range(12)
 """What is summed for each band in each stretch. A count goes before each sum of decibels."""
 
 
-@dataclass
-class Looks:
-    """One band's slots. `after[a][b]` counts verdict b on the look after verdict a; 1 is idle."""
-
-    tally: Tally = field(default_factory=Tally)
-    after: list[list[int]] = field(default_factory=lambda: [[0, 0], [0, 0]])
-    latest: bool | None = None
-
-    def add(self, slot: LoggedSlot, reward: float | None) -> None:
-        """Count one slot."""
-        levels = slot.power_db, slot.floor_db, slot.threshold_db
-        self.tally.add(Reading(slot.idle, *levels, slot.unsure), reward)
-        if reward is not None:
-            if self.latest is not None:
-                self.after[self.latest][bool(slot.idle)] += 1
-            self.latest = bool(slot.idle)
-
-
 class LogDigest:
     """The slots of a log in the order written, those of resumed runs included.
 
     Attributes:
+        summary: The answer, by the one ranking.
+        caveats: What this log cannot know.
         bins: The `FIELDS`, by stretch and band.
         duration_s: The runs' own times, added up.
         repeated: Slots numbered as earlier ones, by a run that resumed from an older state.
@@ -62,23 +45,29 @@ class LogDigest:
         self.bands: list[Band] = []
         self.openings: list[Opening] = []
         self.closing: Closing | None = None
-        self.looks: defaultdict[int, Looks] = defaultdict(Looks)
         self.bins = TimeBins(1, len(FIELDS))
         self.duration_s = 0.0
         self.band_changes = 0
         self.repeated = 0
         self._highest_slot = 0
         self._previous: LoggedSlot | None = None
+        self._recent: dict[int, tuple[int, LoggedSlot, float]] = {}
+        answer = LogSummary()
         for entry in reader:
+            answer.add(entry)
             if isinstance(entry, LoggedSlot):
                 self._add(entry)
             elif isinstance(entry, Opening):
                 self._open(entry)
-            elif isinstance(entry, Closing) and not entry.interim:
+            elif isinstance(entry, Reported):
+                self._revise(entry)
+            elif not entry.interim:
                 self.closing = entry
         self.damaged = reader.damaged
         if not self.bins.slots:
             raise InputError(f"{self.name} holds no slots. Did the run end before its first?")
+        self.summary = answer.summary(self.bands)
+        self.caveats = [answer.caveat] if answer.caveat else []
 
     def _open(self, opening: Opening) -> None:
         if self.openings and _places(opening) != _places(self.openings[0]):
@@ -93,7 +82,8 @@ class LogDigest:
     def _add(self, slot: LoggedSlot) -> None:
         self._meet(slot)
         reward = None if slot.idle is None else slot.reward
-        self.looks[slot.band].add(slot, reward)
+        if reward is not None:
+            self._recent[slot.slot % REVISABLE_SLOTS] = self.bins.slots, slot, reward
         self.bins.next_slot()[slot.band] += _fields(slot, reward)
         self.repeated += slot.slot <= self._highest_slot
         self._highest_slot = max(self._highest_slot, slot.slot)
@@ -102,6 +92,17 @@ class LogDigest:
             if slot.time_s is not None and previous.time_s is not None:
                 self.duration_s += max(0.0, slot.time_s - previous.time_s)
         self._previous = slot
+
+    def _revise(self, report: Reported) -> None:
+        """Put what the link achieved in place of a slot's reward, as the run did."""
+        key = report.for_slot % REVISABLE_SLOTS
+        if key in self._recent:
+            place, slot, reward = self._recent[key]
+            if (slot.slot, slot.band) == (report.for_slot, report.band):
+                self.bins.sums[place // self.bins.width, slot.band, REWARD] += (
+                    report.reward - reward
+                )
+                self._recent[key] = place, slot, report.reward
 
     def _meet(self, slot: LoggedSlot) -> None:
         """Without an opening line, as after `tail`, the bands are known only from their slots."""
@@ -113,7 +114,7 @@ class LogDigest:
                 )
             self.bands += [Band()] * (slot.band + 1 - len(self.bands))
             self.bins.widen(len(self.bands))
-        if not self.openings and slot.band not in self.looks:
+        if not self.openings and self.bands[slot.band].center_hz != slot.center_hz:
             self.bands[slot.band] = replace(self.bands[slot.band], center_hz=slot.center_hz)
 
     @property
@@ -128,18 +129,6 @@ class LogDigest:
         """The policy of each run, where the log names it."""
         named = (opening.settings.get("policy") for opening in self.openings)
         return list(dict.fromkeys(str(name) for name in named if name))
-
-    @property
-    def excluded(self) -> set[int]:
-        """The bands that were excluded when the last run ended."""
-        bands = self.closing.bands if self.closing else ()
-        return {number for number, band in enumerate(bands) if band.excluded}
-
-    def most_sensed(self, count: int, first: int | None) -> list[int]:
-        """`first` and the bands that were sensed the most, in the order of their numbers."""
-        sensed = {band: looks.tally.sensed for band, looks in self.looks.items()}
-        ranked = sorted(range(len(self.bands)), key=lambda b: (b != first, -sensed.get(b, 0)))
-        return sorted(ranked[:count])
 
 
 def _places(opening: Opening) -> list[tuple[float | None, float | None]]:

@@ -4,13 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
 from recency.detection.bins import Floats
 from recency.occupancy.time_bins import ratio, regroup
-from recency.reports.figures import BUSY, IDLE, INK, UNSEEN, tidy
+from recency.reports.figures import BUSY, IDLE, INK, UNSEEN, idle_shades, tidy
 from recency.reports.labels import name_and_centre
 from recency.reports.log import digest as fields
 from recency.reports.log.digest import LogDigest
@@ -19,14 +18,13 @@ from recency.reports.text import duration
 MOST_ROWS = 32
 MOST_PANELS = 6
 
-_SHADES = LinearSegmentedColormap.from_list("idle", [BUSY, "#ecd9a4", IDLE])
 _WIDTH_IN = 10.0
 _COLUMNS = 160
 _REWARD_STEPS = 64
 
 
 def occupancy_figure(digest: LogDigest, bands: Sequence[int]) -> Figure:
-    """A row a band, coloured by what the looks found, with the band in use drawn across."""
+    """A row a band, coloured by what the slots found, with the band in use drawn across."""
     edges, sums = _stretches(digest, _COLUMNS)
     figure = Figure(figsize=(_WIDTH_IN, 1.3 + 0.24 * max(len(bands), 4)), layout="constrained")
     axes = figure.subplots()
@@ -34,7 +32,7 @@ def occupancy_figure(digest: LogDigest, bands: Sequence[int]) -> Figure:
         edges,
         np.arange(len(bands) + 1) - 0.5,
         ratio(sums[:, bands, fields.IDLE], sums[:, bands, fields.JUDGED]).T,
-        cmap=_SHADES.with_extremes(bad=UNSEEN),
+        cmap=idle_shades().with_extremes(bad=UNSEEN),
         vmin=0,
         vmax=1,
         snap=True,
@@ -48,13 +46,13 @@ def occupancy_figure(digest: LogDigest, bands: Sequence[int]) -> Figure:
     axes.set_ylim(len(bands) - 0.5, -0.5)
     axes.tick_params(axis="y", length=0)
     axes.spines[:].set_visible(False)
-    figure.colorbar(mesh, label="looks found idle", format=PercentFormatter(1), pad=0.015)
+    figure.colorbar(mesh, label="slots found idle", format=PercentFormatter(1), pad=0.015)
     _time_axis(axes, digest)
     return figure
 
 
 def levels_figure(digest: LogDigest, bands: Sequence[int]) -> Figure:
-    """A panel a band: the mean level of its idle and its busy looks, its threshold and floor."""
+    """A panel a band: the mean level of its idle and its busy slots, its threshold and floor."""
     edges, sums = _stretches(digest, 2 * _COLUMNS)
     middles, columns = (edges[1:] + edges[:-1]) / 2, min(2, len(bands))
     rows = -(-len(bands) // columns)
@@ -62,8 +60,8 @@ def levels_figure(digest: LogDigest, bands: Sequence[int]) -> Figure:
     panels = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
     for axes, band in zip(panels, bands, strict=False):
         for count, label, style in (
-            (fields.IDLE_LEVELS, "idle looks", {"color": IDLE, "ls": "", "marker": "."}),
-            (fields.BUSY_LEVELS, "busy looks", {"color": BUSY, "ls": "", "marker": "."}),
+            (fields.IDLE_LEVELS, "idle slots", {"color": IDLE, "ls": "", "marker": "."}),
+            (fields.BUSY_LEVELS, "busy slots", {"color": BUSY, "ls": "", "marker": "."}),
             (fields.THRESHOLDS, "threshold", {"color": INK, "lw": 1.2}),
             (fields.FLOORS, "noise floor", {"color": "0.55", "lw": 1.0, "ls": "--"}),
         ):

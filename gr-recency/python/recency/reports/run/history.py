@@ -1,33 +1,29 @@
 """Keeps what a picture of a run needs, in bounded memory."""
 
-import math
-
 import numpy as np
-from scipy import fft
 
 from recency.detection.bins import Floats
-from recency.detection.dwell import Dwell
-from recency.detection.reading import Reading
 from recency.sensing.results import Slot
 from recency.sensing.sensor import Sensor
 
-_MOST_COLUMNS = 2000
-_FFT_SIZE = 256
-_MOST_SEGMENTS = 64
+# About the pixels of the picture.
+_MOST_COLUMNS, _MOST_ROWS = 2000, 512
 
 
 class PathHistory:
     """Listens to a sensor, and keeps every slot, then every second, every fourth and so on.
 
     Attributes:
-        span_hz: Where all bands lie in one tuning of IQ, its edges: the levels are then a spectrum
-            in dB. Otherwise there is a level a band: dB over the threshold, or NaN where unseen.
+        columns: The slots, each with what the spectrum looked like in it.
+        span_hz: Where all bands lie in one tuning, its edges: the levels are then a spectrum in dB.
+            Otherwise there is a level a band: dB over the threshold, or NaN where unseen.
         has_power: False for a trace, whose levels are -1 for idle and 1 for busy.
     """
 
     def __init__(self, sensor: Sensor) -> None:
-        self._source = sensor.source
-        self._one_view = len(set(self._source.views)) == 1
+        self._sensor = sensor
+        self._one_view = len(set(sensor.source.views)) == 1
+        self._starts = np.empty(0, int)
         self.columns: list[tuple[Slot, Floats]] = []
         self.slots = 0
         self.stride = 1
@@ -37,40 +33,30 @@ class PathHistory:
 
     def _add(self, slot: Slot) -> None:
         if self.slots % self.stride == 0:
-            self.columns.append((slot, self._levels()))
+            self.columns.append((slot, self._levels().astype(np.float32)))
             if len(self.columns) > _MOST_COLUMNS:
                 self.columns, self.stride = self.columns[::2], 2 * self.stride
         self.slots += 1
 
     def _levels(self) -> Floats:
-        source = self._source
-        dwell = source.dwell()
-        if dwell is not None and self._one_view:
-            reach_hz = dwell.rate_hz / 2
-            self.span_hz = self.span_hz or (dwell.center_hz - reach_hz, dwell.center_hz + reach_hz)
-            seen = self.span_hz[0] == dwell.center_hz - reach_hz
-            return _spectrum_db(dwell) if seen else np.full(_FFT_SIZE, np.nan)
-        levels = np.full(len(source.bands), np.nan)
-        for band in range(len(levels)) if source.complete else source.in_view():
-            levels[band] = self._excess(source.reading(band))
+        spectrum = self._sensor.source.spectrum() if self._one_view else None
+        if spectrum is not None and not self.columns and len(spectrum.center_hz) > 1:
+            center_hz = spectrum.center_hz
+            self.span_hz = float(center_hz[0]), float(center_hz[-1])
+            edges_hz = np.linspace(*self.span_hz, min(len(center_hz), _MOST_ROWS), endpoint=False)
+            self._starts = np.searchsorted(center_hz, edges_hz)
+        if self.span_hz is None:
+            return self._excess()
+        if spectrum is None or spectrum.center_hz[0] != self.span_hz[0]:
+            return np.full(len(self._starts), np.nan)
+        power = np.fmax.reduceat(spectrum.power, self._starts)
+        levels_db: Floats = 10 * np.log10(np.where(power > 0, power, np.nan))
+        return levels_db
+
+    def _excess(self) -> Floats:
+        levels = np.full(len(self._sensor.source.bands), np.nan)
+        if (readings := self._sensor.readings) is not None:
+            excess = readings.power_db - readings.threshold_db
+            self.has_power |= not np.isnan(excess).all()
+            levels[readings.bands] = np.where(np.isnan(excess), 2 * readings.busy - 1, excess)
         return levels
-
-    def _excess(self, reading: Reading) -> float:
-        if reading.idle is None:
-            return math.nan
-        if reading.power_db is None or reading.threshold_db is None:
-            return -1.0 if reading.idle else 1.0
-        self.has_power = True
-        return reading.power_db - reading.threshold_db
-
-
-def _spectrum_db(dwell: Dwell) -> Floats:
-    size = min(_FFT_SIZE, len(dwell.samples))
-    if not size:
-        return np.full(_FFT_SIZE, np.nan)
-    segments = dwell.samples[: len(dwell.samples) // size * size].reshape(-1, size)
-    segments = segments[:: math.ceil(len(segments) / _MOST_SEGMENTS)]
-    with np.errstate(all="ignore"):
-        spectra = fft.fft(segments * np.hanning(size), _FFT_SIZE) / size
-        levels_db = 10 * np.log10(fft.fftshift(np.mean(np.abs(spectra) ** 2, axis=0)))
-    return np.where(np.isfinite(levels_db), levels_db, np.nan)

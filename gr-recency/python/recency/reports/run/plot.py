@@ -6,21 +6,21 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import PercentFormatter
 
 from recency.detection.bins import Floats
+from recency.reports.answer import headline, status_line
 from recency.reports.figures import save_figure
-from recency.reports.labels import band_label
+from recency.reports.labels import name_and_centre
 from recency.reports.run.history import PathHistory
-from recency.reports.run.table import status_line
 from recency.sensing.results import Summary
 
 _MARKS = {True: ("idle", "#19e68c"), False: ("busy", "#ff4d4d"), None: ("no reading", "#ffd21f")}
-_MOST_LABELS = 24
+_MOST_LABELS = 26
 
 
 def save_path_plot(history: PathHistory, summary: Summary, path: Path) -> None:
-    """Draw the run, with each band's share of the looks beside it."""
+    """Draw the run, with each band's share of the slots beside it."""
     figure = Figure(figsize=(12, 6), dpi=110, layout="constrained")
     main, side = figure.subplots(1, 2, sharey=True, width_ratios=[6, 1])
     if history.span_hz:
@@ -37,11 +37,8 @@ def save_path_plot(history: PathHistory, summary: Summary, path: Path) -> None:
     _draw_looks(side, summary, places, heights)
     _draw_levels(main, history, times)
     _draw_path(main, history, times, places)
-    _label_bands(main, history, summary, places)
-    best = summary.best_band
-    label = None if best is None else band_label(best, summary.bands[best])
-    title = f"Best: {label}" if label else "No band was found idle"
-    figure.suptitle(f"{title}\n{status_line(summary)}", parse_math=False)
+    _label_bands(main, summary, places)
+    figure.suptitle(f"{headline(summary)}\n{status_line(summary)}", parse_math=False)
     save_figure(figure, path)
 
 
@@ -49,7 +46,7 @@ def _draw_levels(axes: Axes, history: PathHistory, times: Floats) -> None:
     levels = np.array([levels for _, levels in history.columns]).T
     if history.span_hz:
         bottom, top = (edge_hz / 1e6 for edge_hz in history.span_hz)
-        label = "level (dBFS per bin)"
+        label = "level (dB)"
     else:
         bottom, top = -0.5, len(levels) - 0.5
         label = "level over the threshold (dB)" if history.has_power else ""
@@ -76,7 +73,10 @@ def _draw_levels(axes: Axes, history: PathHistory, times: Floats) -> None:
 
 def _draw_path(axes: Axes, history: PathHistory, times: Floats, places: Floats) -> None:
     path = places[[slot.band for slot, _ in history.columns]]
-    axes.plot(times, path, color="#8fd3ff", linewidth=0.5, alpha=0.55, drawstyle="steps-mid")
+    # A path that leaps across the picture in every slot would paint it over.
+    crossings = np.abs(np.diff(path)).sum() / np.ptp(axes.get_ylim())
+    alpha = float(np.clip(60 / (crossings + 1), 0.1, 0.55))
+    axes.plot(times, path, color="#8fd3ff", linewidth=0.5, alpha=alpha, drawstyle="steps-mid")
     for verdict, (label, colour) in _MARKS.items():
         chosen = np.array([slot.idle is verdict for slot, _ in history.columns])
         if chosen.any():
@@ -92,20 +92,20 @@ def _draw_looks(axes: Axes, summary: Summary, places: Floats, heights: Floats) -
     idle = judged * [band.idle_fraction or 0.0 for band in summary.bands]
     axes.barh(places, judged, 0.7 * heights, color=_MARKS[False][1])
     axes.barh(places, idle, 0.7 * heights, color=_MARKS[True][1])
-    axes.set_xlabel("share of the looks")
+    axes.set_xlabel("share of the slots")
     axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     axes.spines[["top", "right"]].set_visible(False)
 
 
-def _label_bands(axes: Axes, history: PathHistory, summary: Summary, places: Floats) -> None:
-    placed = summary.bands[0].center_hz is not None
-    if len(places) > _MOST_LABELS:
-        axes.set_ylabel("frequency (MHz)" if history.span_hz else "band")
-        axes.yaxis.set_major_locator(MaxNLocator(integer=not history.span_hz))
-        return
-    axes.set_ylabel("band: centre (MHz)" if placed else "band")
-    labels = [
-        f"{band.band}: {(band.center_hz or 0.0) / 1e6:.7g}" if placed else str(band.band)
-        for band in summary.bands
-    ]
-    axes.set_yticks(places, labels)
+def _label_bands(axes: Axes, summary: Summary, places: Floats) -> None:
+    """Name the best band, and as many of the others as have room."""
+    room = float(np.ptp(axes.get_ylim())) / _MOST_LABELS
+    best = summary.best_band
+    shown: list[int] = []
+    for band in [*([] if best is None else [best]), *np.argsort(places).tolist()]:
+        if all(abs(places[band] - places[other]) >= room for other in shown):
+            shown.append(band)
+    labels = [f"{band}: {name_and_centre(summary.bands[band]):.32}" for band in shown]
+    axes.set_yticks(places[shown], labels, parse_math=False, size=9)
+    if best is not None:
+        axes.get_yticklabels()[0].set_fontweight("bold")

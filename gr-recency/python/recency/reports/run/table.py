@@ -1,110 +1,105 @@
-"""The band table, for the end of a run and for while it lasts."""
+"""The ranked table, for the end of a run and for while it lasts. The answer is its last line."""
 
-from collections.abc import Callable
+import textwrap
 
-from rich import box
-from rich.console import Group
+from rich.cells import cell_len, set_cell_size
+from rich.console import Console, Group
 from rich.progress_bar import ProgressBar
-from rich.table import Table
 from rich.text import Text
 
-from recency.bands.band import hertz
+from recency.reports.answer import headline, marks, ranked, reasons, status_line
+from recency.reports.columns import columns
 from recency.reports.labels import band_label
-from recency.reports.tables import stdout_console
-from recency.reports.text import printable
+from recency.reports.text import counted
 from recency.sensing.results import BandSummary, Summary
+from recency.sensing.survey import SURVEY
 
-_MOST_ROWS = 64
-
-
-def _number(value: float | None, form: str) -> str | None:
-    return None if value is None else format(value, form)
-
-
-_COLUMNS: dict[str, Callable[[BandSummary], str | None]] = {
-    "name": lambda band: printable(band.name) if band.name else None,
-    "centre": lambda band: None if band.center_hz is None else hertz(band.center_hz),
-    "width": lambda band: None if band.width_hz is None else hertz(band.width_hz),
-    "sensed": lambda band: f"{band.sensed:,}",
-    "unread": lambda band: f"{band.no_reading:,}" if band.no_reading else None,
-    "idle": lambda band: _number(band.idle_fraction, ".1%"),
-    "reward": lambda band: _number(band.mean_reward, ".3f"),
-    "level": lambda band: _number(band.power_db, ".1f"),
-    "floor": lambda band: _number(band.floor_db, ".1f"),
-    "threshold": lambda band: _number(band.threshold_db, ".1f"),
-    "index": lambda band: _number(band.index, ".3f"),
-}
+# A classic terminal, less a line for the prompt.
+_WIDTH, _HEIGHT = 80, 23
+_FEWEST_ROWS = 3
+# Where not all columns fit, the first of these go first.
+_DISPENSABLE = (
+    *("readings", "width", "peak", "sensed", "floor", "threshold", "level", "reward", "lately"),
+    "95% range",
+)
+_SHORTEST_NAME = 14
+_KEYS = {">": "> best", "=": "= as good, so far", "x": "x left out", "?": "? doubtful floor"}
 
 
-def _table(summary: Summary, marked: int | None, most_rows: int, without: str) -> Table:
-    """The bands, or the most sensed of them, less the columns that have nothing to show."""
-    ranked = sorted(summary.bands, key=lambda band: (band.band != marked, -band.sensed))
-    shown = sorted(ranked[:most_rows], key=lambda band: band.band)
-    columns = {
-        title: cell
-        for title, cell in _COLUMNS.items()
-        if title != without and any(map(cell, shown))
-    }
-    hidden = len(ranked) - len(shown)
-    table = Table(
-        box=box.SIMPLE_HEAD,
-        show_edge=False,
-        pad_edge=False,
-        collapse_padding=True,
-        padding=(0, 1, 0, 0),
-    )
-    table.caption = f"and {hidden:,} bands sensed less often (see --json)" if hidden else None
-    for title in ("band", *columns):
-        table.add_column(
-            title, justify="left" if title == "name" else "right", no_wrap=title != "name"
-        )
-    for band in shown:
-        mark = ">" if band.band == marked else "x" if band.excluded else " "
-        cells = [f"{mark}{'?' if band.unsure else ' '}{band.band}"]
-        cells += [cell(band) or "-" for cell in columns.values()]
-        table.add_row(*map(Text, cells), style="bold green" if band.band == marked else None)
-    return table
+def print_summary(summary: Summary, top: int | None = None) -> None:
+    """Print the best bands, as many as fit one screen or else `top`, and then the answer."""
+    console = Console(highlight=False)
+    width = console.width if console.is_terminal else _WIDTH
+    console.print(*_screen(summary, width, _HEIGHT, top), sep="\n", soft_wrap=True)
 
 
-def status_line(summary: Summary, progress: float | None = None) -> str:
-    """The totals, in one line."""
-    parts = [f"{summary.slots:,} slots"]
-    if progress is not None:
-        parts[0] += f" ({progress:.0%})"
-    if summary.idle_fraction is not None:
-        parts.append(f"{summary.idle_fraction:.1%} idle, mean reward {summary.mean_reward:.3f}")
-    if summary.no_reading:
-        parts.append(f"{summary.no_reading:,} with no reading")
-    if summary.retunes:
-        cost = f" of {summary.hop_s * 1e3:.1f} ms" if summary.hop_s else ""
-        parts.append(f"{summary.retunes:,} retunes{cost}")
-    if summary.overflows:
-        parts.append(f"{summary.overflows:,} overflows")
-    return f"{summary.policy}: {', '.join(parts)}"
-
-
-def live_view(summary: Summary, progress: float | None, most_rows: int) -> Group:
-    """The state of a run, with the current choice marked."""
-    table = _table(summary, summary.current_band, most_rows, without="reward")
+def live_view(
+    summary: Summary, progress: float | None, console: Console, top: int | None = None
+) -> Group:
+    """The same while the run lasts, cut to the terminal's height."""
     bar = [] if progress is None else [ProgressBar(1.0, progress, width=40)]
-    return Group(table, Text(status_line(summary, progress)), *bar)
+    height = console.height - 2
+    top = top and min(top, max(_FEWEST_ROWS, height - 8))
+    return Group(*_screen(summary, console.width, height, top, progress), *bar)
 
 
-def print_summary(summary: Summary) -> None:
-    """Print the table, the totals and the best band."""
-    console = stdout_console()
-    console.print(_table(summary, summary.best_band, _MOST_ROWS, without="index"))
-    if any(band.power_db is not None for band in summary.bands):
-        unsure = " ? marks a doubtful floor." if any(band.unsure for band in summary.bands) else ""
-        console.print(
-            f"Levels are in dB: the mean, then the latest floor and threshold.{unsure}", style="dim"
-        )
-    console.print(Text(f"\n{status_line(summary)}"))
-    if summary.best_band is None:
-        console.print("No band was found idle.", style="bold")
-        return
-    best = summary.bands[summary.best_band]
-    judged = best.sensed - best.no_reading
-    evidence = f"{best.idle_fraction:.1%} of {judged:,} looks" if judged > 1 else "its one look"
-    verdict = f"Best: {band_label(best.band, best)}, idle in {evidence}."
-    console.print(Text(verdict, style="bold"))
+def _screen(
+    summary: Summary, width: int, height: int, top: int | None, progress: float | None = None
+) -> list[Text]:
+    held = summary.held_band
+    words = [status_line(summary, progress)]
+    if held not in (None, summary.best_band) and held is not None and summary.policy != SURVEY:
+        words.append(f"A link that follows is on {band_label(held, summary.bands[held])}.")
+    words.append(" ".join(reasons(summary)))
+    foot = [Text(line) for text in words for line in textwrap.wrap(text, width)]
+    answer = Text(headline(summary), "bold")
+    # The heading, the key and a blank line take three more.
+    room = height - len(foot) - -(-answer.cell_len // width) - 3
+    bands = ranked(summary)[: top or max(_FEWEST_ROWS, room)]
+    return [*_table(summary, bands, width), Text(), *foot, answer]
+
+
+def _table(summary: Summary, bands: list[BandSummary], width: int) -> list[Text]:
+    marked = marks(summary)
+    signs = [marked.get(band.band, " ") + ("?" if band.unsure else " ") for band in bands]
+    digits = max(2, *(len(str(band.band)) for band in bands))
+    first = [f"{sign}{band.band:{digits}}" for sign, band in zip(signs, bands, strict=True)]
+    shown = {"band": first} | columns(summary, bands)
+    widths = _fit({title: max(map(cell_len, [title, *c])) for title, c in shown.items()}, width)
+    gap = " " * (2 if sum(widths.values()) + 2 * (len(widths) - 1) <= width else 1)
+    rows = zip(*([title, *shown[title]] for title in widths), strict=True)
+    styles = ["bold", *("bold green" if ">" in sign else "" for sign in signs)]
+    lines = [
+        Text(gap.join(map(_pad, row, widths, widths.values())), style)
+        for row, style in zip(rows, styles, strict=True)
+    ]
+    keys = [key for sign, key in _KEYS.items() if sign in "".join(signs)]
+    if hidden := len(summary.bands) - len(bands):
+        keys.insert(0, f"{counted(hidden, 'more band')} (--top N)")
+    if len(key := "; ".join([*keys, "levels in dB"])) > width or "level" not in widths:
+        key = "; ".join(keys)
+    return [*lines, Text(key[:width], "dim")]
+
+
+def _fit(widths: dict[str, int], room: int) -> dict[str, int]:
+    """Shorten long names, then leave columns out, until the rest fit with a space between."""
+    whole = widths.get("name", 0)
+    if whole:
+        widths["name"] = min(whole, _SHORTEST_NAME)
+    for title in _DISPENSABLE:
+        if sum(widths.values()) + len(widths) - 1 > room:
+            widths.pop(title, None)
+    if whole:
+        spare = room - sum(widths.values()) - len(widths) + 1
+        widths["name"] = min(whole, widths["name"] + max(0, spare))
+    return widths
+
+
+def _pad(cell: str, title: str, width: int) -> str:
+    if title != "name":
+        return cell.rjust(width)
+    # Names often differ only at their ends, so the middle gives way.
+    if cell_len(cell) > width:
+        tail = cell[-(width // 3) :]
+        cell = set_cell_size(cell, width - cell_len(tail) - 1) + "…" + tail
+    return set_cell_size(cell, width)

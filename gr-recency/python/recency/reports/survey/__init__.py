@@ -1,0 +1,1 @@
+"""What a survey writes: its spreadsheet, picture, page and spectrum."""

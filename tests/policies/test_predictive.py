@@ -106,6 +106,11 @@ def test_on_periodic_bands_it_nears_the_chance_that_any_is_idle():
     assert rewards(Scenario(bands), ["predictive"], 8, 8000)["predictive"] > any_idle - 0.03
 
 
+def test_where_hops_cost_time_it_hops_for_a_whole_idle_run():
+    scenario = Scenario((Periodic(40, 20), Periodic(57.3, 30), Periodic(91, 45)))
+    assert rewards(scenario, ["predictive"], 8, 8000, hop_cost_slots=5)["predictive"] > 0.7
+
+
 @pytest.mark.parametrize(("period", "busy"), [(3, 1), (4.615, 2.3), (10.24, 1), (250, 100)])
 def test_it_finds_a_period_through_false_alarms(period, busy):
     policy, slots = predictive(1), int(60 * period) + 600

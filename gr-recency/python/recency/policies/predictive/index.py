@@ -20,7 +20,14 @@ from recency.policies.predictive.belief import (
     mean_chance,
 )
 from recency.policies.predictive.doubt import raised_by_absence
-from recency.policies.predictive.periodic import PeriodicBand, is_periodic, periodic_forecast
+from recency.policies.predictive.periodic import (
+    PeriodicBand,
+    is_periodic,
+    periodic_forecast,
+    periodic_mean,
+    periodic_share,
+    until_burst,
+)
 from recency.policies.predictive.reward import expected_reward, optimistic_reward
 from recency.policies.rule import NO_BAND, kernel
 
@@ -95,6 +102,11 @@ def best_forecast(state: PredictiveState, band: PredictiveBand, gap: int) -> tup
 
 
 @kernel
+def _idle_share(state: PredictiveState, band: PredictiveBand) -> float:
+    return periodic_share(band) if is_periodic(band) else long_run_share(state, band)
+
+
+@kernel
 def _index_at(
     state: PredictiveState, band: PredictiveBand, chance: float, uncertainty: float
 ) -> float:
@@ -122,7 +134,11 @@ def _index_in_view(state: PredictiveState, band: PredictiveBand) -> float:
     """The index of a band that needs no hop: for the next slot, or a short wait for it to clear."""
     gap = next_gap(state, band)
     chance, uncertainty = best_forecast(state, band, gap)
-    soon = mean_chance(band, gap, 1 + _SHORT_STAY * state.hop_cost_slots)
+    stay = 1 + _SHORT_STAY * state.hop_cost_slots
+    if is_periodic(band):
+        soon = periodic_mean(band, state.now + 1, stay)
+    else:
+        soon = mean_chance(band, gap, stay)
     return _index_at(state, band, max(chance, soon), uncertainty)
 
 
@@ -130,13 +146,13 @@ def _index_in_view(state: PredictiveState, band: PredictiveBand) -> float:
 def _index_after_hop(state: PredictiveState, band: PredictiveBand) -> float:
     """Reward over time, hop included, for the best of three stays: a slot, an idle run, or long."""
     cost = state.hop_cost_slots
-    chance, uncertainty = best_forecast(
-        state, band, next_gap(state, band) + int(state.owed_slots + cost)
-    )
+    gap = next_gap(state, band) + int(state.owed_slots + cost)
+    chance, uncertainty = best_forecast(state, band, gap)
     for_a_slot = _index_at(state, band, chance, uncertainty) / (1 + cost)
-    idle_slots = chance * idle_run_slots(band)
+    run = until_burst(band, band.read_at + gap) if is_periodic(band) else idle_run_slots(band)
+    idle_slots = chance * run
     for_a_run = idle_slots * band.idle_reward / (idle_slots + 1 + cost)
-    level = _index_at(state, band, min(chance, long_run_share(state, band)), uncertainty)
+    level = _index_at(state, band, min(chance, _idle_share(state, band)), uncertainty)
     stay = min(_FIRST_STAY * cost + _STAY_A_SLOT * state.now, _LONG_STAY * cost)
     if level * stay / (stay + cost) <= state.best_level:  # It would soon hop back.
         stay = min(stay, 1 + _SHORT_STAY * cost)
@@ -159,6 +175,5 @@ def note_best_level(state: PredictiveState, bands: Sequence[PredictiveBand]) -> 
         band = bands[k]
         if band.open and band.view_number == state.view_number:
             _, uncertainty = forecast(state, band, next_gap(state, band))
-            state.best_level = max(
-                state.best_level, _index_at(state, band, long_run_share(state, band), uncertainty)
-            )
+            level = _index_at(state, band, _idle_share(state, band), uncertainty)
+            state.best_level = max(state.best_level, level)

@@ -32,7 +32,7 @@ _FIRST_MISS, _FIRST_READINGS, _MOST_READINGS = 0.02, 10.0, 200.0
 and the most that it is averaged over."""
 _LEAST_CONTRAST = 0.5
 """A burst must lower the chance of idle by this much, or the other models describe it as well."""
-_MOST_IDLE_IN_BURST = 0.25
+_MOST_IDLE_IN_BURST = 0.15
 """Above this the bursts are often absent, as every other one is when the period is halved."""
 _SHORTEST_PERIOD = 1.5
 """Slots cannot show a period under 2. An estimate of exactly 2 needs room to wander."""
@@ -109,6 +109,28 @@ def periodic_forecast(band: PeriodicBand, time: float, otherwise: float) -> floa
     if sigma > _PHASE_LOST * band.timing[_PERIOD]:
         return otherwise
     return _idle_chance(band, _normal_cdf(after_start) * _normal_cdf(-after_end))
+
+
+@kernel
+def periodic_share(band: PeriodicBand) -> float:
+    """The band's idle share over a whole period."""
+    return _idle_chance(band, (band.timing[_END] - band.timing[_START]) / band.timing[_PERIOD])
+
+
+@kernel
+def until_burst(band: PeriodicBand, time: float) -> float:
+    """The slots from `time` to the start of the next burst."""
+    return (band.timing[_START] - time) % band.timing[_PERIOD]
+
+
+@kernel
+def periodic_mean(band: PeriodicBand, time: float, slots: float) -> float:
+    """The chance of idle from `time` on, averaged with weights that fall by e in `slots`."""
+    period, length = band.timing[_PERIOD], band.timing[_END] - band.timing[_START]
+    wait = until_burst(band, time)
+    present = -math.expm1(-max(wait - (period - length), 0.0) / slots)
+    later = math.exp(-wait / slots) * math.expm1(-length / slots) / math.expm1(-period / slots)
+    return _idle_chance(band, present + later)
 
 
 @kernel

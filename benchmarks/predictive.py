@@ -89,23 +89,24 @@ def recovery(args: argparse.Namespace) -> None:
     print("Slots until 200 in a row earn 0.9, when the worst of bernoulli-5 rises to 0.95,")
     print("or 0.65, when the best falls to 0.1: the median of 48 runs, by the age at the change")
     rng, before = np.random.default_rng(args.seed), np.array([0.1, 0.7, 0.5, 0.6, 0.8])
+    names = POLICIES[:3]
     ages, after_slots, step = (2**11, 2**13, 2**15, 2**17), 30_000, 20
     print(" " * 28, *(f"{age:>8,}" for age in ages))
     for label, band, share, goal in (("rise", 0, 0.95, 0.9), ("fall", 4, 0.1, 0.65)):
-        medians: dict[str, list[float]] = {name: [] for name in POLICIES}
+        medians: dict[str, list[float]] = {name: [] for name in names}
         for age in ages:
             shares = np.repeat(before[:, None, None], age + after_slots, axis=2)
             shares[band, :, age:] = share
             marks = list(range(age, age + after_slots + 1, step))
-            delays: dict[str, list[float]] = {name: [] for name in POLICIES}
+            delays: dict[str, list[float]] = {name: [] for name in names}
             for _ in range(6):
                 idle = rng.random((5, 8, age + after_slots), np.float32) < shares
                 rewards = idle.astype(float)
-                for name in POLICIES:
+                for name in names:
                     sums = totals(name, idle, rewards, marks)
                     good = sums[:, 10:] - sums[:, :-10] >= goal * 10 * step
                     delays[name] += list(np.where(good.any(1), good.argmax(1) * step, np.inf))
-            for name in POLICIES:
+            for name in names:
                 medians[name].append(float(np.median(delays[name])))
         for name, row in medians.items():
             print(f"  {label:6}{name:20}", *(f"{delay:8,.0f}" for delay in row))

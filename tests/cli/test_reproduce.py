@@ -20,7 +20,9 @@ def test_it_draws_every_figure_and_reports_claims_that_fail_as_well(capsys, tmp_
     assert claim(8, "slot 10,000")["verdict"] == "holds"
     assert "between slots 11,264 and 12,544" in claim(8, "slot 10,000")["measured"]
     assert claim(11, "means are")["verdict"] == "does not hold"
-    assert claim(12, "levels off")["verdict"] == "does not hold"
+    assert claim(9, "DSEE are the lowest")["verdict"] == "holds"
+    (levels,) = (c for c in summary["claims"] if "levels off" in c["claim"])
+    assert (levels["ours"], levels["verdict"]) == (True, "does not hold")
 
 
 def test_verdicts_follow_the_runs(capsys, tmp_path):

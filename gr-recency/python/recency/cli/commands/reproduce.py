@@ -103,9 +103,9 @@ def _print_claims(claims: "list[Claim]", out: Path) -> None:
     colours = {"holds": "green", "does not hold": "bold red"}
     for claim in claims:
         verdict = Text(claim.verdict, colours.get(claim.verdict, "yellow"))
-        table.add_row(str(claim.figure), Text(claim.claim), Text(claim.measured), verdict)
+        table.add_row(claim.label, Text(claim.claim), Text(claim.measured), verdict)
     Console().print(table)
-    tally = Counter(claim.verdict for claim in claims)
+    tally = Counter(claim.verdict for claim in claims if not claim.ours)
     click.echo("\n" + ", ".join(f"{verdict}: {count}" for verdict, count in tally.items()))
     click.echo(f"The figures, their curves and claims.md are in {out}.")
 

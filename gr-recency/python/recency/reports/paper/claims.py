@@ -18,6 +18,8 @@ NEAR = 0.10
 ALIKE = 0.25
 """How near two policies must be for "close", "on par" and "practically the same"."""
 _FIRST_COMPARED_SLOT = 100
+_COMPARISONS = (8, 9, 11, 12)
+"""The figures that compare policies."""
 
 CRITERIA = (
     "Values are suboptimal sensings / ln n at the last slot, ± one standard error, unless they say "
@@ -35,10 +37,17 @@ class Claim:
     claim: str
     measured: str
     verdict: Finding
+    ours: bool = False
+    """A test of our own, of which the paper says nothing."""
+
+    @property
+    def label(self) -> str:
+        """What a table shows for the figure."""
+        return "ours" if self.ours else str(self.figure)
 
 
 def check_claims(found: Reproduction) -> list[Claim]:
-    """Every claim, in the order of the figures."""
+    """Every claim, in the order of the figures, and then our own test."""
     studies = found.studies
     claims = [
         *_growth(studies[2], studies[7]),
@@ -47,9 +56,12 @@ def check_claims(found: Reproduction) -> list[Claim]:
         *_figure_11(studies[11]),
         *_figure_12(studies[12]),
     ]
-    for figure in (8, 9, 11, 12):
-        claims += _every_comparison(figure, studies[figure])
-    return sorted(claims, key=lambda claim: claim.figure)
+    for figure in _COMPARISONS:
+        alike = _alike(studies[figure]["dsee"], studies[figure]["dsee:D=10"])
+        claims.append(
+            Claim(figure, "DSEE is practically the same with D = ln n and D = 10", *alike)
+        )
+    return [*sorted(claims, key=lambda claim: claim.figure), _levelling_off(studies)]
 
 
 def claims_markdown(found: Reproduction, claims: list[Claim]) -> str:
@@ -58,13 +70,13 @@ def claims_markdown(found: Reproduction, claims: list[Claim]) -> str:
     lines += ["| Fig. | The paper says | We measure | Finding |", "|---|---|---|---|"]
     for claim in claims:
         verdict = f"**{claim.verdict}**" if claim.verdict == "does not hold" else claim.verdict
-        lines.append(f"| {claim.figure} | {claim.claim} | {claim.measured} | {verdict} |")
+        lines.append(f"| {claim.label} | {claim.claim} | {claim.measured} | {verdict} |")
     lines += ["", "| Fig. | Policy | Suboptimal / ln n | Weak regret | Mean reward |"]
     lines += ["|---|---|--:|--:|--:|"]
     lines += [
         f"| {figure} | `{result.policy}` | {with_error(result.suboptimal_per_log, 1)} "
         f"| {with_error(result.weak_regret, 1)} | {with_error(result.mean_reward, 4)} |"
-        for figure in (8, 9, 11, 12)
+        for figure in _COMPARISONS
         for result in found.studies[figure].results
     ]
     return "\n".join(lines) + "\n"
@@ -202,17 +214,12 @@ def _figure_12(study: Study) -> Iterator[Claim]:
     yield Claim(12, "DSEE is the lowest", *_lowest([study["dsee"]], _rivals(study, "dsee")))
 
 
-def _every_comparison(figure: int, study: Study) -> Iterator[Claim]:
-    ours = study.results[0]
-    rise = _late_rise(study, ours)
-    yield Claim(
-        figure,
-        "Recency's curve levels off, showing logarithmic regret",
-        f"{ours.policy} changes by {rise:+.0%} over the second half",
-        _verdict(rise <= NEAR),
-    )
-    yield Claim(
-        figure,
-        "DSEE is practically the same with D = ln n and D = 10",
-        *_alike(study["dsee"], study["dsee:D=10"]),
+def _levelling_off(studies: dict[int, Study]) -> Claim:
+    rises = {n: _late_rise(studies[n], studies[n].results[0]) for n in _COMPARISONS}
+    return Claim(
+        _COMPARISONS[-1],
+        "Our test, not the paper's claim: recency's curve levels off within the run",
+        "change over the second half: " + "; ".join(f"Fig. {n} {x:+.0%}" for n, x in rises.items()),
+        _verdict(max(rises.values()) <= NEAR),
+        ours=True,
     )

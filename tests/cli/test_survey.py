@@ -119,11 +119,12 @@ def test_names_cannot_act_as_formulas(interval_s):
 
 def test_a_pipe_gives_what_the_file_gives():
     write_sweeps(range(60))
-    command = [sys.executable, "-m", "recency", "survey", "-", "--bands", BANDS, "--csv", "p.csv"]
+    command = [sys.executable, "-m", "recency", "survey", "-", "--bands", BANDS, "--csv", "-"]
     done = subprocess.run(command, input=Path("log.csv").read_bytes(), capture_output=True)
     assert done.returncode == 0, done.stderr
     assert survey("--csv", "out.csv") == 0
-    assert rows("p.csv") == rows()
+    assert done.stdout == Path("out.csv").read_bytes()
+    assert b"Best: band 3" in done.stderr
 
 
 def test_until_sure_stops_early():

@@ -28,7 +28,7 @@ def test_a_thousand_bands_fit_80_by_24_with_the_answer_last(summary, capsys):
     print_summary(summary)
     *lines, answer = capsys.readouterr().out.splitlines()
     assert max(map(cell_len, lines)) <= 80
-    assert 20 <= len(lines) + -(-cell_len(answer) // 80) <= 23
+    assert 20 <= len(lines) + -(-cell_len(answer) // 80) <= 22
     assert [line[:5] for line in lines[1:3]] == ["> 777", "    5"]
     assert "455.71875 MHz" in lines[1]
     assert "777" in lines[1][5:]

@@ -24,7 +24,8 @@ EXAMPLES = {
 # In the order shown. They stand before the command's own options, which have no group.
 _COMMON = (
     *("--bands", "--skip", "--radio", "--device", "--gain", "--policy", "--duration"),
-    *("--until-sure", "--top", "--csv", "--interval", "--plot", "--html", "--log", "--json"),
+    *("--until-sure", "--top", "--csv", "--interval", "--plot", "--html", "--wwb", "--log"),
+    "--json",
 )
 # A list that fits one screen is easier to read whole.
 _MOST_UNGROUPED = 12

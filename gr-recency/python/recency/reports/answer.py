@@ -60,8 +60,11 @@ def reasons(summary: Summary) -> list[str]:
         rival, more = summary.bands[summary.tied[0]], len(summary.tied) - 1
         others = f", and {counted(more, 'other')}" if more else ""
         said.append(f"As good: {name_and_centre(rival)}{others}. A tie goes to the quietest.")
+    elif summary.confidence == "sure" and len(summary.ranking) > 1:
+        second = summary.bands[summary.ranking[1]]
+        said.append(f"Runner-up: {name_and_centre(second)}, {percent(second.occupancy or 0)} busy.")
     if summary.listen_s:
-        said.append(f"Listen for about {duration(float(f'{summary.listen_s:.2g}'))} more.")
+        said.append(f"Listen for about {duration(summary.listen_s, 2)} more.")
     elif summary.listen_slots:
         said.append(f"Listen for about {counted(summary.listen_slots, 'more slot')}.")
     if best.unsure:

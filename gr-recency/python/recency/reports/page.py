@@ -22,7 +22,7 @@ _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _METHOD = (
     "Busy is the share of a band's readings that found a signal; idle means idle during the dwell. "
     "Its range allows for bands that change slowly. The ranking weighs recent readings most, and "
-    "gives a tie to the lower level. > is the best, = is as good so far, x was left out and ? has "
+    "gives a tie to the lower level. > is the best, = may be as good, x was left out and ? has "
     "a doubtful floor. Levels are in dB."
 )
 _VOID = {"img", "meta"}

@@ -17,8 +17,8 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def duration(seconds: float) -> str:
+def duration(seconds: float, digits: int = 4) -> str:
     """Such as `12.5 min`."""
     units = ((86400, "days"), (3600, "h"), (60, "min"), (1, "s"))
     size_s, unit = next((each for each in units if seconds >= 2 * each[0]), (1e-3, "ms"))
-    return f"{seconds / size_s:,.4g} {unit}"
+    return f"{float(f'{seconds / size_s:.{digits}g}'):,g} {unit}"

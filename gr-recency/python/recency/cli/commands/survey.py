@@ -1,5 +1,7 @@
 """`recency survey`."""
 
+import sys
+from contextlib import redirect_stdout
 from typing import Any
 
 import click
@@ -9,9 +11,11 @@ from recency.bands.band import Band
 from recency.cli.options import bands_option, flags
 from recency.cli.run_options import RunOptions
 from recency.cli.session import run_session, session_bands
+from recency.errors import InputError
 from recency.radios.choosing import RadioOptions
 from recency.recordings.hints import Hints
 from recency.reports.survey.outputs import SurveyOptions
+from recency.reports.survey.spreadsheet import STANDARD_OUTPUT
 from recency.sensing.settings import Settings
 
 _OF_RECORDINGS = tuple(option.name for option in Hints.declared())
@@ -44,11 +48,11 @@ def command(files: tuple[str, ...], bands: tuple[Band, ...] | None, **values: An
     plot = given.pop("plot", None)
     run = RunOptions.take(given)
     survey = Survey(files, session_bands(bands, run), given | {"plot": plot})
-    run_session(
-        survey.open_source,
-        survey.settings,
-        run,
-        survey.inputs(),
-        survey.outputs.files(),
-        results=survey.listen,
-    )
+    outputs = survey.outputs.files()
+    piped = STANDARD_OUTPUT in outputs
+    if piped and run.as_json:
+        raise InputError("--json and a file named - cannot both have standard output.")
+    with redirect_stdout(sys.stderr if piped else sys.stdout):
+        run_session(
+            survey.open_source, survey.settings, run, survey.inputs(), outputs, (), survey.listen
+        )

@@ -14,8 +14,8 @@ from recency.reports.text import counted
 from recency.sensing.results import BandSummary, Summary
 from recency.sensing.survey import SURVEY
 
-# A classic terminal, less a line for the prompt.
-_WIDTH, _HEIGHT = 80, 23
+# A classic terminal, less a line for the files saved and one for the prompt.
+_WIDTH, _HEIGHT = 80, 22
 _FEWEST_ROWS = 3
 # Where not all columns fit, the first of these go first.
 _DISPENSABLE = (
@@ -23,7 +23,7 @@ _DISPENSABLE = (
     "95% range",
 )
 _SHORTEST_NAME = 14
-_KEYS = {">": "> best", "=": "= as good, so far", "x": "x left out", "?": "? doubtful floor"}
+_KEYS = {">": "> best", "=": "= may be as good", "x": "x left out", "?": "? doubtful floor"}
 
 
 def print_summary(summary: Summary, top: int | None = None) -> None:
@@ -48,7 +48,7 @@ def _screen(
 ) -> list[Text]:
     held = summary.held_band
     words = [status_line(summary, progress)]
-    if held not in (None, summary.best_band) and held is not None and summary.policy != SURVEY:
+    if held is not None and held != summary.best_band and summary.policy != SURVEY:
         words.append(f"A link that follows is on {band_label(held, summary.bands[held])}.")
     words.append(" ".join(reasons(summary)))
     foot = [Text(line) for text in words for line in textwrap.wrap(text, width)]

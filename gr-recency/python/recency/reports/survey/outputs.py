@@ -11,7 +11,7 @@ from recency.outputs import write_atomically
 from recency.reports.answer import headline, status_line
 from recency.reports.figures import check_picture_name, save_figure
 from recency.reports.survey.history import SurveyHistory
-from recency.reports.survey.spreadsheet import IntervalSheet, bands_csv
+from recency.reports.survey.spreadsheet import STANDARD_OUTPUT, IntervalSheet, bands_csv
 from recency.reports.survey.workbench import workbench_csv
 from recency.sensing.results import Summary
 from recency.sensing.sensor import Sensor
@@ -24,7 +24,8 @@ class SurveyOptions(Options):
     """What a survey is to write."""
 
     # fmt: off
-    csv: Path | None = option(None, "--csv FILE", "Write each band's occupancy.", "Output")
+    csv: Path | None = option(
+        None, "--csv FILE", "Write each band's occupancy; - is standard output.", "Output")
     interval_s: float | None = option(
         None, "--interval", "With --csv: rows for each interval, such as 1h.",
         "Output", limits=(1e-3, inf))
@@ -40,7 +41,7 @@ class SurveyOptions(Options):
         super().__post_init__()
         for name in _FILES:
             if (path := getattr(self, name)) is not None:
-                object.__setattr__(self, name, Path(path))
+                object.__setattr__(self, name, STANDARD_OUTPUT if str(path) == "-" else Path(path))
         if self.interval_s and not self.csv:
             raise InputError("--interval sets the rows of the spreadsheet, so it needs --csv FILE.")
         if self.plot and self.plot.suffix.lower() in (".html", ".htm"):

@@ -18,6 +18,8 @@ from recency.reports.text import csv_cell
 from recency.sensing.results import BandSummary, Slot, Summary
 from recency.sensing.sensor import Sensor
 
+STANDARD_OUTPUT = Path("/dev/stdout")
+
 _BAND = ("band", "name", "center_hz", "width_hz")
 _MEASURES = ("readings", "occupancy", "occupancy_low", "occupancy_high", "power_db", "peak_db")
 _WHOLE_RUN = ("recent_occupancy", "floor_db", "threshold_db", "unsure", "excluded")
@@ -76,8 +78,9 @@ class IntervalSheet:
             self._midnight = started.replace(hour=0, minute=0, second=0, microsecond=0)
             self._offset_s = (started - self._midnight).total_seconds()
             times = ["start", "end", "zone"] if started.tzinfo else ["start", "end"]
+        adding = resumed or self._path == STANDARD_OUTPUT
         try:
-            self._file = self._path.open("ab" if resumed else "wb", buffering=0)
+            self._file = self._path.open("ab" if adding else "wb", buffering=0)
         except OSError as error:
             raise cannot_write(self._path, error) from error
         if not (self._file.seekable() and self._file.tell()):

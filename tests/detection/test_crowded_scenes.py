@@ -40,7 +40,7 @@ def idle_as_if_live(samples):
         detector.take(Dwell(dwell, 0, CENTER_HZ, RATE_HZ, 0.0))
         for dwell in samples.reshape(-1, DWELL)
     )
-    return np.array([[detector.judge(k, each).idle for k in view.bands] for each in measured])
+    return np.array([[each.reading(k).idle for k in view.bands] for each in measured])
 
 
 def error_rates(seed):

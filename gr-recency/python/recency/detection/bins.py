@@ -1,4 +1,4 @@
-"""A spectrum's frequency axis, and the mean power of stretches of it."""
+"""A spectrum's frequency axis, and the mean power of ranges of its bins."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +10,12 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 Power = NDArray[np.floating[Any]]
+
+
+def decibels(ratio: Power | float) -> Floats:
+    """Of power."""
+    level_db: Floats = 10 * np.log10(ratio)
+    return level_db
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +33,7 @@ class Bins:
         from_iq: One tuning's FFT. A band's power is then summed over its width, while a sweep's
             stays a level per bin, as in its log.
         hop: For a sweep, the number of the hop that each bin comes from.
+        padding: The FFT's size over the length of a frame.
     """
 
     center_hz: Floats
@@ -37,6 +44,7 @@ class Bins:
     overlap: tuple[float, ...] = ()
     from_iq: bool = False
     hop: Ints | None = None
+    padding: float = 1.0
 
     def shape(self, counts: Ints) -> Floats:
         """The shape N of the gamma law that the mean of `counts` bins of noise follows.
@@ -45,16 +53,17 @@ class Bins:
         """
         counts = np.maximum(counts, 1)
         lags = np.arange(1, len(self.overlap) + 1)
-        pairs = np.maximum(counts[:, None] - lags, 0) @ np.array(self.overlap, float)
+        pairs = np.maximum(counts[..., None] - lags, 0) @ np.array(self.overlap, float)
         shape: Floats = self.looks * counts**2 / (counts + 2 * pairs)
         return shape
 
 
-class Stretches:
-    """Runs of bins, `starts[i]` up to `stops[i]`, of which only those in `mask` count."""
+class BinRanges:
+    """Ranges of bins, `starts[i]` up to `stops[i]`, of which only those in `mask` count."""
 
     def __init__(self, starts: Ints, stops: Ints, mask: Mask) -> None:
-        # Runs may overlap, so the bins are summed once, in the pieces between any two edges.
+        self.starts, self.stops = starts, stops
+        # Ranges may overlap, so the bins are summed once, in the pieces between any two edges.
         changes = np.flatnonzero(np.diff(mask)) + 1
         edges = np.unique(np.concatenate([[0, len(mask)], starts, stops, changes]))
         self._pieces = edges[:-1]
@@ -64,7 +73,7 @@ class Stretches:
         self.counts: Ints = before[stops] - before[starts]
 
     def means(self, power: Power) -> Floats:
-        """Average each run in each row. One that lacks over half of its readings is NaN."""
+        """Average each range in each row. One that lacks over half of its readings is NaN."""
         if power.size and power.min() > 0 and power.max() < np.inf:
             totals, counts = self._sums(power), self.counts
         else:
@@ -73,6 +82,20 @@ class Stretches:
             counts = self._sums(present.astype(np.float32))
         enough = (2 * counts >= self.counts) & (counts > 0)
         return np.where(enough, totals / np.maximum(counts, 1), np.nan)
+
+    def mean(self, values: Floats) -> Floats:
+        """Average each range of one spectrum, over the values that are not NaN."""
+        known = ~np.isnan(values)
+        totals, counts = self._sums(np.array([np.where(known, values, 0), known]))
+        means: Floats = totals / np.where((counts > 0) & (self.counts > 0), counts, np.nan)
+        return means
+
+    def owners(self, bin_count: int) -> Ints:
+        """For each bin, the last range that holds it, or -1."""
+        owners = np.full(bin_count, -1)
+        for number, (start, stop) in enumerate(zip(self.starts, self.stops, strict=True)):
+            owners[start:stop] = number
+        return owners
 
     def _sums(self, values: Power) -> NDArray[Any]:
         # reduceat cannot take a stop at the very end, hence the spare column.

@@ -1,6 +1,7 @@
 """What the detector takes from a radio: dwells of IQ, and the tunings that they come from."""
 
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,3 +50,26 @@ class Dwell:
     rate_hz: float
     time_s: float
     hop_s: float | None = None
+
+
+class RawDwells(NamedTuple):
+    """Dwells as they are stored: a row each, of I and Q in turn, worth (part - zero) * scale."""
+
+    parts: NDArray[Any]
+    scale: float = 1.0
+    zero: float = 0.0
+
+    @classmethod
+    def of(cls, samples: Samples) -> "RawDwells":
+        """One dwell of complex samples."""
+        return cls(np.ascontiguousarray(samples, np.complex64).view(np.float32)[None])
+
+    def samples(self, row: int) -> Samples:
+        """One dwell as complex samples, in an array of its own."""
+        parts = self.parts[row].astype(np.float32)
+        if self.zero:
+            parts -= np.float32(self.zero)
+        if self.scale != 1:
+            parts *= np.float32(self.scale)
+        samples: Samples = parts.view(np.complex64)
+        return samples

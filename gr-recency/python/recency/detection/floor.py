@@ -1,118 +1,178 @@
-"""The noise floor of each band in one view, estimated as the readings come in."""
+"""One estimate of the noise floor, from a record of the cells of one tuning, log or table."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from recency.detection.bins import Floats
-from recency.detection.drift import Drift
-from recency.detection.envelope import Envelope
-from recency.detection.quiet import QuietLevel, ratio_at
+from recency.detection.baseline import Baseline, find_baseline
+from recency.detection.bins import BinRanges, Bins, Floats, Ints, Mask, Power
+from recency.detection.cells import Record
+from recency.detection.excision import Quiet, excise
+from recency.detection.gain import GainMeter
+from recency.detection.gamma import order_ratio
+from recency.detection.hops import hop_response
+from recency.detection.lines import find_lines
+from recency.detection.scatter import estimate_looks
 
-HISTORY_ROWS = 256
-_SETTLED_ROWS = 8
-_SETTLED_LOOKS = 400
-_FOLLOW_ROWS = 16
-_YOUNG_ROWS = 64
-_ESTIMATE_ROWS = 128
-_COLOUR = 10 ** (3.0 / 10)
-_JUMP = 10 ** (3.0 / 10)
-_SIGMAS = 3.0
+COLOUR = 10 ** (3.0 / 10)
+"""How far a band's noise may stand over the baseline. Real tuners ripple by 2 dB."""
+_BUMP = 10 ** (6.0 / 10)
+"""The same for a few bins, where spurs and the skirts of filters add more."""
+_WIDE_BINS = 16
+_LINE_LIFT = 10 ** (6.0 / 10)
+"""Lines count as noise in a band of this many bins, unless they raise all of it by this much."""
+_COARSE_HZ = 50e3
+_COARSE_LINE = 10 ** (10.0 / 10)
+"""In bins this wide a microphone looks like a line, so one this strong leaves its band in doubt."""
+_GAP = 10 ** (2.0 / 10)
+"""Short cells must lie this far under whole rows to show gaps in a signal."""
+STRIP_LOOKS = 24
+"""A cell of this many looks scatters by under 1 dB, so a gap in a signal stands out."""
+IMPULSE = 10 ** (6.0 / 10)
+"""Switching supplies and ignition lift single frames of a whole tuning by up to this much."""
+_CREST_SHARE = 0.7
+"""A little over the median, so that Gaussian noise is not called impulsive by chance."""
+_PRIOR_EVIDENCE = 8
+"""Noise strays from the baseline by about 1.5 dB, which is what this many looks scatter by."""
+_LEAST_EVIDENCE = 64
+"""A whole floor that rests on fewer looks is in doubt."""
 
 
-class NoiseFloor:
-    """Keeps a floor for each band, from its own past and from the spectrum around it.
+class Strips(NamedTuple):
+    """The bins of each strip, and the gamma shape of one frame of it."""
 
-    - Over time: a band's floor is the quiet level of its own recent readings, which takes care
-      of coloured noise.
-    - Over frequency: a band whose quiet level stands over 3 dB above the envelope has been busy
-      all along, and takes the envelope as its floor.
-    - When the whole view drifts, the floors follow. When it jumps up, a signal has filled it:
-      those rows are left out, and the floors are held.
+    ranges: BinRanges
+    shape: Floats
 
-    A row holds the level of each band, then of each of the envelope's cells.
+
+@dataclass(frozen=True)
+class Floor:
+    """All levels are in the linear power of one bin, and NaN where there has been no reading.
 
     Attributes:
-        held_rows: For how many rows on end the whole view has stood far above the floor.
+        bins: With the looks that the record shows.
+        baseline: The noise in each bin, without its finer colour.
+        reference: What each bin reads when idle, with bumps and lines.
+        band: What each band reads when idle.
+        doubt: A band's floor under the other reading of a doubtful dip; else 0.
+        quiet: The quiet level of each bin, signal or not.
+        lines: The bins of steady single lines.
+        level: That of the baseline as a whole.
+        impulsiveness: How much higher than Gaussian noise the frames of most dwells peak.
     """
 
-    def __init__(self, envelope: Envelope, center_hz: Floats, shape: Floats, slack: float) -> None:
-        self._envelope = envelope
-        self._center_hz = np.concatenate([center_hz, envelope.center_hz])
-        self._shape = shape
-        self._slack = slack
-        self._bands, self._cells = slice(len(center_hz)), slice(len(center_hz), None)
-        self._quiet = QuietLevel(shape, slack)
-        self._drift = Drift(shape[self._cells], slack)
-        self.forget()
+    bins: Bins
+    baseline: Floats
+    reference: Floats
+    band: Floats
+    doubt: Floats
+    quiet: Floats
+    lines: Mask
+    meter: GainMeter
+    level: float
+    impulsiveness: float
 
-    def forget(self) -> None:
-        """Start again with no history."""
-        self._history = np.empty((0, len(self._shape)))
-        self._pending: list[Floats] = []
-        self._pending_rows = 0
-        self._rows_since_estimate = 0
-        self._floors = np.full(len(self._shape), np.nan)
-        self._view_floor = np.nan
-        self._noise_cells = self._floors[self._cells].copy()
-        self._settled = False
-        self._gain = 1.0
-        self.held_rows = 0
 
-    @property
-    def levels(self) -> Floats:
-        """Each band's floor; NaN while there is none."""
-        levels: Floats = self._floors[self._bands] * self._gain
-        return levels
+def estimate_floor(
+    bins: Bins,
+    bands: BinRanges,
+    strips: Strips | None,
+    record: Record,
+    slack: float,
+    lowest_quiet: Floats | None,
+) -> Floor:
+    """Find each bin's quiet level in time, and then which of those levels are noise.
 
-    @property
-    def view_level(self) -> float:
-        """The floor of the view as a whole, to compare with other views."""
-        return self._view_floor * self._gain
+    Args:
+        slack: How much wider than the gamma law real noise may be, as a ratio.
+        lowest_quiet: The lowest that each bin's quiet level has been. A spur is always there.
+    """
+    if not bins.from_iq:
+        bins = replace(bins, looks=estimate_looks(record.power, bins))
+    quiet = excise(record.power, bins.looks, slack)
+    hops = hop_response(bins, record.power, quiet)
+    quiet = Quiet(quiet.level * hops.recovery, quiet.evidence)
+    gaps = _gaps_in_time(bins, strips, record, quiet, slack)
+    levelled = Quiet(np.minimum(quiet.level, gaps) / hops.gain, quiet.evidence)
+    trusted = hops.trusted & bins.usable
+    fitted = find_baseline(bins, levelled, trusted, hops.doubtful_lift)
+    baselines = Baseline(*(each * hops.gain for each in fitted))
+    baseline = baselines.chosen
 
-    def observe(self, rows: Floats) -> bool:
-        """Take in rows of levels. Return True if the floor may have changed."""
-        if not len(rows):
-            return False
-        self._pending.append(rows)
-        self._pending_rows += len(rows)
-        if self._pending_rows < min(len(self._history) // 4, _FOLLOW_ROWS):
-            return False
-        fresh = np.concatenate(self._pending)
-        fresh = fresh[~np.isnan(fresh).all(axis=1)]
-        self._pending, self._pending_rows = [], 0
-        if len(fresh):
-            self._learn(fresh)
-        return bool(len(fresh))
+    steady = bins.usable & (quiet.at_least > _BUMP * baseline)
+    lines = find_lines(bins, quiet.level - baseline, steady, record.dwell)
+    if lowest_quiet is not None:
+        lines &= ~(quiet.level > _BUMP * lowest_quiet)
+    noise = _blend(quiet, baseline, steady, _BUMP)
+    reference = np.where(lines, np.fmax(quiet.level, noise), noise)
 
-    def _learn(self, fresh: Floats) -> None:
-        lifts = self._drift.lifts(fresh[:, self._cells], self._noise_cells)
-        quietest = fresh[lifts <= self._slack, self._cells]
-        gain = self._drift.gain(quietest, self._noise_cells) if self._settled else 1.0
-        if gain > _JUMP * max(self._gain, 1.0):
-            self.held_rows += len(fresh)
-            return
-        self.held_rows = 0
-        young = len(self._history) < _YOUNG_ROWS
-        self._history = np.concatenate([self._history, fresh[lifts <= _JUMP]])[-HISTORY_ROWS:]
-        self._rows_since_estimate += len(fresh)
-        # A sudden fall is the end of a signal, or a glitch. A new estimate tells which.
-        if young or gain < 1 / _JUMP or self._rows_since_estimate >= _ESTIMATE_ROWS:
-            was_settled = self._settled
-            self._estimate()
-            gain = self._drift.gain(quietest, self._noise_cells) if was_settled else 1.0
-        self._gain = gain if gain > 1 / _JUMP else 1.0
+    band_quiet = excise(bands.means(record.power), bins.shape(bands.counts), slack)
+    band_quiet = band_quiet._replace(level=band_quiet.level * bands.mean(hops.recovery))
+    spurs = np.nan_to_num(bands.mean(np.where(lines, reference - noise, 0.0)))
+    highest, lowest, chosen = (
+        _band_floor(band_quiet, bands.mean(each), spurs, bands.counts) for each in baselines
+    )
+    doubt = np.where(highest > COLOUR * lowest, highest, 0.0)
+    if not bins.from_iq and bins.width_hz >= _COARSE_HZ:
+        hidden = bands.mean(1.0 * (lines & (quiet.level > _COARSE_LINE * baseline))) > 0
+        doubt = np.where(hidden, np.maximum(doubt, chosen), doubt)
+    is_noise = trusted & (quiet.at_least <= COLOUR * baseline)
+    if np.sum(quiet.evidence[trusted & (quiet.level > 0)]) < _LEAST_EVIDENCE:
+        doubt = np.maximum(doubt, chosen)
+    meter = GainMeter(bins, np.where(steady, quiet.level, reference), is_noise, steady)
+    level = float(np.median(baseline[trusted])) if trusted.any() else math.nan
+    impulsiveness = _impulsiveness(record.strips, strips.shape) if strips else 1.0
+    return Floor(
+        bins, baseline, reference, chosen, doubt, quiet.level, lines, meter, level, impulsiveness
+    )
 
-    def _estimate(self) -> None:
-        self._rows_since_estimate = 0
-        quiet, used = self._quiet(self._history)
-        cells, flat = self._cells, self._envelope.flat
-        # Short records are noisy, so each side of the comparison gets the benefit of the doubt.
-        evidence = self._shape * np.maximum(used, 1)
-        highest, lowest = quiet / ratio_at(evidence, -_SIGMAS), quiet / ratio_at(evidence, _SIGMAS)
-        envelope = self._envelope.under(highest[cells], self._center_hz)
-        occupied = lowest > envelope * _COLOUR
-        self._floors = np.where(occupied, envelope, np.minimum(quiet, envelope * _COLOUR))
-        self._noise_cells = np.where(flat & ~occupied[cells], quiet[cells], np.nan)
-        looks = evidence[cells][~np.isnan(self._noise_cells)].sum()
-        self._settled = len(self._history) >= _SETTLED_ROWS and looks >= _SETTLED_LOOKS
-        known = self._floors[cells][flat & ~np.isnan(self._floors[cells])]
-        self._view_floor = float(np.median(known)) if len(known) else np.nan
+
+def _impulsiveness(strips: Power | None, shape: Floats) -> float:
+    """The median crest factor of a dwell, in the median strip, over that of Gaussian noise."""
+    if strips is None or not len(strips := strips[~np.isnan(strips).any(axis=(1, 2))]):
+        return 1.0
+    crests = np.median(strips.max(axis=2) / strips.mean(axis=2), axis=0)
+    count = strips.shape[2]
+    gaussian = order_ratio(float(shape.min()), count - 1, count, np.array(_CREST_SHARE))
+    return float(np.clip(np.sort(crests)[(len(crests) - 1) // 2] / gaussian, 1, IMPULSE))
+
+
+def _gaps_in_time(
+    bins: Bins, strips: Strips | None, record: Record, quiet: Quiet, slack: float
+) -> Floats:
+    """A ceiling on each bin's noise, where wide cells dip under the bins' own quiet levels.
+
+    LTE and Wi-Fi leave bare noise between symbols and packets, and so within a dwell. And a single
+    unaveraged bin scatters too much to show even gaps of whole rows.
+    """
+    ceiling = np.full(len(bins.center_hz), np.inf)
+    if strips and record.strips is not None:
+        ranges, gaps = strips.ranges, excise(np.hstack(list(record.strips)).T, strips.shape, slack)
+    elif bins.looks < STRIP_LOOKS:
+        size = math.ceil(STRIP_LOOKS / bins.looks)
+        starts = np.arange(0, len(ceiling), size)
+        ranges = BinRanges(starts, np.minimum(starts + size, len(ceiling)), bins.usable)
+        gaps = excise(ranges.means(record.power), bins.shape(ranges.counts), slack)
+    else:
+        return ceiling
+    for strip in np.flatnonzero(gaps.at_most * _GAP < ranges.mean(quiet.level)):
+        ceiling[ranges.starts[strip] : ranges.stops[strip]] = gaps.level[strip]
+    return ceiling
+
+
+def _band_floor(quiet: Quiet, baseline: Floats, spurs: Floats, counts: Ints) -> Floats:
+    """A band's own quiet level, unless that stands so high that it has been busy all along."""
+    excused = (counts >= _WIDE_BINS) & (baseline + spurs <= _LINE_LIFT * baseline)
+    expected = baseline + np.where(excused, spurs, 0.0)
+    limit = COLOUR + (expected - baseline) / baseline
+    busy = quiet.at_least > limit * baseline
+    return np.where(busy, baseline, _blend(quiet, expected, busy, limit * baseline / expected))
+
+
+def _blend(quiet: Quiet, baseline: Floats, busy: Mask, most: Floats | float) -> Floats:
+    """The quiet level, drawn towards the baseline where few looks lie behind it."""
+    weight = quiet.evidence / (quiet.evidence + _PRIOR_EVIDENCE)
+    blended = np.minimum(baseline + weight * (quiet.level - baseline), most * baseline)
+    return np.where(busy | np.isnan(quiet.level), baseline, blended)

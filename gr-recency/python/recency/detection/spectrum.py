@@ -1,94 +1,130 @@
-"""From dwells of IQ to power spectra."""
+"""From dwells of IQ to cells of time and frequency."""
 
 import math
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import fft
 
-from recency.detection.bins import Bins
-from recency.detection.dwell import Samples, Tuning
+from recency.detection.bins import BinRanges, Bins, Floats, Ints
+from recency.detection.cells import Cells
+from recency.detection.cfar import Frames
+from recency.detection.dwell import RawDwells, Tuning
+from recency.detection.faults import find_faults
+from recency.detection.floor import STRIP_LOOKS, Strips
+from recency.detection.stft import Stft
 
-_SEGMENT = 2000
-_BINS_PER_BAND = 128
+_FRAME = 1024
+"""At 20 MS/s a frame fits in the gaps between LTE's symbols, and its FFT in the fastest cache."""
+_BINS_PER_BAND = 64
 _TAPER_BINS = 40
 _LEAST_TAPER = 0.1
+"""A taper of 40 / bins keeps a signal's leakage to the nearest twentieth of the next band."""
+_PULSE_SHARE = 1 / 40
+_PULSE_S = 50e-6
+"""A frame for the tests in time is this short, so that a pulse of 100 us fills one."""
+_LEAST_FRAMES = 8
+_SHORTEST_FRAME = 32
+"""A dwell too short for this many of the shortest frames is not tested in time."""
+_LEAST_FRAME_BINS = 2
 _FLAT_SHARE = 0.75
+"""Within this share of the rate, no common radio's filter droops by more than 1 dB."""
 _DC_SHARE = 0.0005
-_DC_LEAK_BINS = 48
+_DC_BINS = 1.5
+_STRIPS = 8
+_STRIP_GUARD_BINS = 4
+"""Between DC and a strip, so that a wandering DC offset cannot hide the gaps in a signal."""
+MOST_DEAD_SHARE = 0.1
+"""With more of a dwell dead, a burst may have been lost with it."""
 
 
-class Periodogram:
-    """Averages the FFTs of a dwell's segments into power per hertz, full scale being 1.
+class Spectrogram:
+    """Cuts the dwells of one tuning into frames, and measures them.
 
     The window is Tukey's, and tapers only as much as the narrowest band needs to be shielded from
-    its neighbours. With wide bands nearly every sample then counts in full, as a short pulse needs.
+    its neighbours. Where the bands need long frames, a second pass with short ones finds pulses.
+
+    Attributes:
+        frames, strips: What the detector must know of `Cells.frames` and `Cells.strips`.
     """
 
-    def __init__(self, view: Tuning, count: int, narrowest_hz: float) -> None:
-        wanted = max(_SEGMENT, _BINS_PER_BAND * view.rate_hz / narrowest_hz)
-        self._segments = _segment_count(count, wanted)
-        self._length = count // self._segments
-        self._size = _fft_size(self._length)
-        bins_per_band = narrowest_hz * self._length / view.rate_hz
-        window = _tukey(self._length, min(1.0, max(_LEAST_TAPER, _TAPER_BINS / bins_per_band)))
-        # Turning every second sample over puts DC in the middle bin, with no shift afterwards.
-        weights = window * (-1) ** np.arange(self._length)
-        weights /= math.sqrt(view.rate_hz * self._segments * np.sum(window**2))
-        # Each weight twice, for I and Q: real products are much faster than complex ones.
-        self._weights = np.repeat(weights, 2).astype(np.float32)
-        self._dc = dc = self._size // 2
-        self._near_dc = slice(max(0, dc - _DC_LEAK_BINS), dc + _DC_LEAK_BINS + 1)
-        leak = fft.fft(weights, self._size)
-        self._dc_leak = (leak[self._near_dc] / leak[dc]).astype(np.complex64)
+    def __init__(self, tuning: Tuning, count: int, edges_hz: Floats) -> None:
+        self._tuning = tuning
+        rate_hz = tuning.rate_hz
+        narrowest_hz = np.diff(edges_hz).min(initial=rate_hz)
+        size = _power_of_two(min(count, max(_FRAME, _BINS_PER_BAND * rate_hz / narrowest_hz)))
+        number = math.ceil(count / size)
+        length = count // number
+        taper = min(1.0, max(_LEAST_TAPER, _TAPER_BINS * rate_hz / (narrowest_hz * length)))
+        self._fine = self._short = Stft(rate_hz, size, length, length, number, taper)
+        self.bins = self._bins(self._fine, number, size / length)
+        pulse = min(_FRAME, _power_of_two(max(_PULSE_SHARE * count, _PULSE_S * rate_hz)))
+        # A Hann window is half as long in effect as it is in samples.
+        short = min(_FRAME, 2 * pulse, _power_of_two(count // _LEAST_FRAMES + 1) // 2)
+        if pulse < size and short >= _SHORTEST_FRAME:
+            # Hann windows that overlap by half leave no sample out, and are nearly independent.
+            number, taper, length = (count - short) // (short // 2) + 1, 1.0, short
+            self._short = Stft(
+                rate_hz, short, short, (count - short) // (number - 1), number, taper
+            )
+        self._plan_frames(edges_hz, self._bins(self._short, 1, 1.0), math.ceil(2 / taper))
 
-        bin_hz = view.rate_hz / self._size
-        offset_hz = (np.arange(self._size) - self._size // 2) * bin_hz
-        off_dc = np.abs(offset_hz) > max(1.5 * bin_hz, view.dc_hz, _DC_SHARE * view.rate_hz)
-        usable = off_dc & (np.abs(offset_hz) <= view.usable_hz / 2)
-        correlation = np.abs(fft.fft(window**2, self._size)[1 : min(64, self._size // 2)])
-        self.bins = Bins(
-            center_hz=view.center_hz + offset_hz,
-            width_hz=bin_hz,
-            looks=self._segments,
-            usable=usable,
-            flat=usable & (np.abs(offset_hz) <= _FLAT_SHARE * view.rate_hz / 2),
-            overlap=tuple((correlation / np.sum(window**2)) ** 2),
-            from_iq=True,
+    def _bins(self, stft: Stft, looks: int, padding: float) -> Bins:
+        tuning, distance_hz = self._tuning, np.abs(stft.offset_hz)
+        bin_hz = tuning.rate_hz / len(distance_hz)
+        dc_hz = max(_DC_BINS * bin_hz, tuning.dc_hz, _DC_SHARE * tuning.rate_hz)
+        usable = (distance_hz > dc_hz) & (distance_hz <= tuning.usable_hz / 2)
+        flat = usable & (distance_hz <= _FLAT_SHARE * tuning.rate_hz / 2)
+        center_hz = tuning.center_hz + stft.offset_hz
+        return Bins(
+            center_hz, bin_hz, looks, usable, flat, tuple(stft.overlap), True, None, padding
         )
 
-    def __call__(self, dwells: Samples, overwrite: bool = False) -> NDArray[np.float32]:
-        """One spectrum, lowest frequency first, for each row of samples, which it may overwrite."""
-        used = dwells[:, : self._segments * self._length]
-        segments = used.view(np.float32).reshape(len(dwells), self._segments, -1)
-        windowed = np.multiply(segments, self._weights, out=segments if overwrite else None)
-        spectra = fft.fft(windowed.view(np.complex64), self._size, overwrite_x=True)
-        # The window spreads a DC spike over many bins, in a known shape that can be taken out.
-        spectra[..., self._near_dc] -= spectra[..., self._dc, None] * self._dc_leak
-        parts = spectra.view(np.float32)
-        squares = np.einsum("dsb,dsb->db", parts, parts)
-        power: NDArray[np.float32] = squares[:, ::2] + squares[:, 1::2]
-        return power
+    def _plan_frames(self, edges_hz: Floats, bins: Bins, guard: int) -> None:
+        """Choose the bins that stand for each band in a frame, and those of the strips."""
+        inner = np.flatnonzero(bins.usable)
+        starts, stops = np.searchsorted(bins.center_hz, edges_hz.T)
+        starts = np.clip(starts + guard, inner.min(initial=len(bins.usable)), None)
+        stops = np.clip(stops - guard, None, inner.max(initial=0) + 1)
+        wide = stops - starts >= _LEAST_FRAME_BINS
+        bands = np.where(wide, [starts, stops], [[0], [1]]).T
+        number = self._short.frames.number if self._short.frames.number >= 2 else 0
+        self.frames = Frames(number, np.where(wide, bins.shape(stops - starts), 0.0))
+        strips = _strips(bins)
+        self._ranges = np.ascontiguousarray(np.vstack([bands, strips]))
+        fine = strips * (len(self.bins.usable) // len(bins.usable))
+        ranges = BinRanges(fine[:, 0], fine[:, 1], self.bins.usable)
+        self.strips = Strips(ranges, bins.shape(strips[:, 1] - strips[:, 0]))
+
+    def __call__(self, dwells: RawDwells) -> Cells:
+        """Measure dwells. Several threads may call it."""
+        if self._short is self._fine:
+            power, means = self._fine(dwells, self._ranges)
+        else:
+            power, means = (
+                self._fine(dwells, self._ranges[:0])[0],
+                self._short(dwells, self._ranges)[1],
+            )
+        band_count = len(self.frames.shape)
+        frames, strips = (np.ascontiguousarray(each) for each in np.split(means, [band_count], 1))
+        dead, clipped = find_faults(dwells)
+        if dead.any():
+            power /= np.where(dead < 1, 1 - dead, np.nan)[:, None]
+            strips[dead > 0] = np.nan  # Dead frames are no gaps in a signal.
+        sound = (dead <= MOST_DEAD_SHARE) & (power[:, 0] < np.inf)
+        sample = dwells._replace(parts=dwells.parts[-1:].copy())
+        return Cells(power, frames, strips, sound, clipped, sample)
 
 
-def _fft_size(length: int) -> int:
-    """The least even size, with only small factors, that holds `length` samples."""
-    return 2 * int(fft.next_fast_len((length + 1) // 2, real=True))
+def _strips(bins: Bins) -> Ints:
+    """Equal ranges that cover the flat bins on each side of DC."""
+    middle = len(bins.flat) // 2
+    above = np.flatnonzero(bins.flat[middle + _STRIP_GUARD_BINS :]) + middle + _STRIP_GUARD_BINS
+    if not len(above):
+        return np.empty((0, 2), np.int64)
+    count = int(np.clip(bins.shape(np.array([len(above)]))[0] // STRIP_LOOKS, 1, _STRIPS // 2))
+    edges = np.linspace(above[0], above[-1] + 1, count + 1).astype(np.int64)
+    upper = np.column_stack([edges[:-1], edges[1:]])
+    return np.vstack([(2 * middle + 1 - upper)[::-1, ::-1], upper])
 
 
-def _segment_count(count: int, least_length: float) -> int:
-    """Into how many segments to cut a dwell, so that the FFT needs the least padding."""
-    most = max(1, int(count / least_length))
-
-    def padding(segments: int) -> float:
-        return _fft_size(count // segments) / (count // segments)
-
-    return min(range(most, most // 2, -1), key=padding)
-
-
-def _tukey(length: int, taper: float) -> NDArray[np.float64]:
-    """scipy.signal has this window, but takes longer to import than a short replay takes to run."""
-    place = (np.arange(length) + 0.5) / length
-    ramp = np.minimum(2 * np.minimum(place, 1 - place) / taper, 1.0)
-    window: NDArray[np.float64] = np.sin(ramp * math.pi / 2) ** 2
-    return window
+def _power_of_two(least: float) -> int:
+    return 1 << math.ceil(math.log2(least))

@@ -72,7 +72,7 @@ def _measure_floors(
             if measured is None:
                 break
             for band in new:
-                readings[band].append(detector.judge(band, measured))
+                readings[band].append(measured.reading(band))
     floors = [_floor(band, tuned_hz[n], readings[n]) for n, band in enumerate(bare)]
     if noisy := [band for n, band in enumerate(bare) if _holds_signal(readings[n])]:
         others = f" (and {len(noisy) - 1} more)" if len(noisy) > 1 else ""

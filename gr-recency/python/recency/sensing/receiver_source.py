@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
+from recency.detection.detector import Verdicts
 from recency.detection.dwell import Dwell
-from recency.detection.iq_detector import IqDetector, Measured
-from recency.detection.reading import NO_READING, Reading
+from recency.detection.iq_detector import IqDetector
+from recency.detection.reading import NO_READING, Reading, Readings, Spectrum
 from recency.sensing.receiver import Receiver, home_views
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source
@@ -14,18 +15,22 @@ SURVEY_DWELLS = 8
 
 
 class ReceiverSource(Source):
-    """Tunes, unless the band is in view already, then takes a dwell and judges it."""
+    """Tunes, unless the band is in view already, then takes a dwell and judges it.
 
-    def __init__(self, receiver: Receiver, settings: Settings) -> None:
+    Args:
+        settling: As for `IqDetector`, where the receiver gives no dwells before the first slot.
+    """
+
+    def __init__(self, receiver: Receiver, settings: Settings, settling: bool = False) -> None:
         super().__init__(receiver.bands, home_views(receiver.tunings, len(receiver.bands)))
         self._receiver = receiver
         rate_hz = receiver.tunings[0].rate_hz
         self._count = settings.dwell_samples(rate_hz)
         self.slot_s = self._count / rate_hz
-        self._detector = IqDetector(receiver.bands, receiver.tunings, settings)
+        self._detector = IqDetector(receiver.bands, receiver.tunings, settings, settling)
         self._surveyed = False
         self._dwell: Dwell | None = None
-        self._measured: Measured | None = None
+        self._verdicts: Verdicts | None = None
         self._timed_hops = 0
 
     def advance(self, band: int) -> bool:
@@ -46,7 +51,7 @@ class ReceiverSource(Source):
             self._timed_hops += 1
             mean_s = self.hop_s or 0.0
             self.hop_s = mean_s + (dwell.hop_s - mean_s) / self._timed_hops
-        self._measured = self._detector.take(dwell)
+        self._verdicts = self._detector.take(dwell)
         return True
 
     def _view_for(self, band: int, tuned: int | None) -> int:
@@ -56,9 +61,15 @@ class ReceiverSource(Source):
         return self.views[band]
 
     def reading(self, band: int) -> Reading:
-        if self._measured is None or band not in self.in_view():
+        if self._verdicts is None or band not in self._verdicts.detector.columns:
             return NO_READING
-        return self._detector.judge(band, self._measured)
+        return self._verdicts.reading(band)
+
+    def readings(self) -> Readings:
+        return self._verdicts.readings() if self._verdicts else super().readings()
+
+    def spectrum(self) -> Spectrum | None:
+        return self._verdicts.spectrum() if self._verdicts else None
 
     def in_view(self) -> Sequence[int]:
         return () if self._view is None else self._receiver.tunings[self._view].bands

@@ -1,16 +1,19 @@
 """Readings from continuous IQ recordings: one wideband file, or a file for each band."""
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from recency.bands.band import Band
-from recency.detection.dwell import Dwell, Samples
-from recency.detection.iq_detector import IqDetector, Measured
-from recency.detection.reading import Reading
+from recency.detection.cells import Cells
+from recency.detection.detector import Verdicts
+from recency.detection.dwell import Dwell, RawDwells
+from recency.detection.iq_detector import IqDetector
+from recency.detection.reading import Reading, Readings, Spectrum
+from recency.detection.tracking import OPENING_ROWS
 from recency.errors import InputError
 from recency.sensing.receiver import home_views
 from recency.sensing.settings import Settings
@@ -19,26 +22,26 @@ from recency.sensing.stream import SampleStream
 from recency.sensing.stream_plan import default_bands, place_bands
 
 _BATCH_SAMPLES = 2**22
-_PIECE_SAMPLES = 2**19
-_BATCH_ROWS = 128
-_OBSERVED_ROWS = 64
+_BATCH_ROWS = 256
+"""Enough that a batch's few calls into Python cost nothing, in at most 32 MB."""
+_AHEAD_SAMPLES = 2**25
+"""The most that is read for the floor before the first slot: a twentieth of a second's work."""
 _WORKERS = 2
 
 
-@dataclass(frozen=True)
-class _Batch:
-    """The same consecutive slots of every file. `dwells` is empty unless they were kept."""
+class _Measured(NamedTuple):
+    """The same consecutive slots of every file. `dwells` is empty if they were too long to keep."""
 
-    rows: int
-    measured: Sequence[Measured] = ()
-    dwells: Sequence[Sequence[Samples]] = ()
+    cells: Sequence[Cells]
+    dwells: Sequence[RawDwells] = ()
 
 
 class StreamSource(Source):
     """Cuts recordings into dwells. Slot n is the n-th dwell of every file.
 
     The spectra do not depend on what the policy chooses, so they are worked out in batches, a
-    little ahead and on other threads. The floor, but never the policy, sees up to a batch ahead.
+    little ahead and on other threads. The floor, but never the policy, first sees a file's opening
+    and some dwells from all through it.
     """
 
     complete = True
@@ -53,14 +56,19 @@ class StreamSource(Source):
         self._counts = [settings.dwell_samples(stream.rate_hz) for stream in streams]
         self._slot_s = self.slot_s = self._counts[0] / streams[0].rate_hz
         self._total = self._count_slots()
-        self._detector = IqDetector(bands, self._plan, settings)
+        self._detector = IqDetector(bands, self._plan, settings, settling=self._total is None)
         self._batch_rows = max(1, min(_BATCH_ROWS, _BATCH_SAMPLES // sum(self._counts)))
+        self._ahead_rows = max(1, min(OPENING_ROWS, _AHEAD_SAMPLES // sum(self._counts)))
+        self._numbers = np.arange(len(bands))
+        self._order = np.argsort([number for tuning in self._plan for number in tuning.bands])
         _keep_freed_memory()
         self._pool = ThreadPoolExecutor(_WORKERS, "recency-fft")
-        self._ahead: deque[Future[_Batch]] = deque()
+        self._coming: deque[Future[_Measured]] = deque()
         self._next_slot = 0
-        self._dwells_wanted = False
-        self._batch = _Batch(0)
+        self._dwells: Sequence[RawDwells] = ()
+        self._verdicts: Sequence[Verdicts] = ()
+        self._table = np.empty((0, 0, 0))
+        self._center_hz = np.empty(0)
         self._row = -1
         self._slot = -1
 
@@ -78,74 +86,101 @@ class StreamSource(Source):
         return min(totals)
 
     def advance(self, band: int) -> bool:
-        if self._row + 1 >= self._batch.rows:
-            self._batch, self._row = self._next_batch(), -1
-            if not self._batch.rows:
-                return False
+        if self._row + 1 >= len(self._table) and not self._next_batch():
+            return False
         self._row += 1
         self._slot += 1
-        self._observe()
         self._look_at(self.views[band])
         self.time_s = self._streams[0].time_s(self._slot * self._counts[0])
         return True
 
-    def _observe(self) -> None:
-        """Show the floor the whole first batch at once, and later ones a few rows at a time."""
-        rows = self._batch_rows if self._slot < self._batch_rows else _OBSERVED_ROWS
-        if self._row % rows == 0:
-            for measured in self._batch.measured:
-                self._detector.observe(measured, slice(self._row, self._row + rows))
+    def _next_batch(self) -> bool:
+        measured = self._measure_pipes() if self._total is None else self._next_of_files()
+        if measured is None:
+            return False
+        self._verdicts = [
+            self._detector.observe(view, cells, self._look_ahead(view, len(cells.power)))
+            for view, cells in enumerate(measured.cells)
+        ]
+        self._dwells, self._row = measured.dwells, -1
+        self._judge()
+        return True
 
-    def _next_batch(self) -> _Batch:
-        if self._total is None:  # Reading ahead on a pipe would hold verdicts back.
-            return self._measure_pipes(self._slot + 1)
-        while len(self._ahead) <= _WORKERS and self._next_slot < self._total:
-            rows = min(self._batch_rows, self._total - self._next_slot)
-            self._ahead.append(self._pool.submit(self._measure_files, self._next_slot, rows))
-            self._next_slot += rows
-        return self._ahead.popleft().result() if self._ahead else _Batch(0)
+    def _judge(self) -> None:
+        tables = [self._detector.judge(*each).table for each in enumerate(self._verdicts)]
+        self._table = np.concatenate(tables, axis=2)[..., self._order]
 
-    def _read(self, view: int, first_slot: int, rows: int) -> Samples:
+    def _next_of_files(self) -> _Measured | None:
+        while len(self._coming) <= _WORKERS and self._next_slot < (self._total or 0):
+            rows = max(self._batch_rows, 0 if self._next_slot else self._ahead_rows)
+            slots = range(self._next_slot, min(self._next_slot + rows, self._total or 0))
+            self._coming.append(self._pool.submit(self._measure_files, slots))
+            self._next_slot = slots.stop
+        return self._coming.popleft().result() if self._coming else None
+
+    def _look_ahead(self, view: int, rows: int) -> Cells | None:
+        """Dwells from all through a file, as its opening ends."""
+        if not self._slot + 1 < OPENING_ROWS <= self._slot + 1 + rows:
+            return None
+        total = self._total or 0
+        slots = range(OPENING_ROWS, total, max(1, total // self._ahead_rows))
+        parts = [self._detector.measure(view, self._read(view, slot, 1)) for slot in slots]
+        return Cells.joined(parts) if parts else None
+
+    def _read(self, view: int, first_slot: int, rows: int) -> RawDwells:
         count = self._counts[view]
-        samples = self._streams[view].read(first_slot * count, rows * count)
-        return samples[: len(samples) // count * count].reshape(-1, count)
+        parts, scale, zero = self._streams[view].read_raw(first_slot * count, rows * count)
+        return RawDwells(
+            parts[: len(parts) - len(parts) % (2 * count)].reshape(-1, 2 * count), scale, zero
+        )
 
-    def _measure_files(self, first_slot: int, rows: int) -> _Batch:
-        """Read in pieces of bounded size. Samples are kept only once somebody has asked for any."""
-        views, keep = range(len(self._streams)), self._dwells_wanted
-        kept: list[list[Samples]] = [[] for _ in views]
+    def _measure_files(self, slots: range) -> _Measured:
+        views, step = range(len(self._streams)), self._batch_rows
+        if len(slots) <= step:
+            return self._measure([self._read(view, slots.start, len(slots)) for view in views])
+        parts = [self._measure_files(slots[n : n + step]).cells for n in range(0, len(slots), step)]
+        return _Measured([Cells.joined([part[view] for part in parts]) for view in views])
 
-        def pieces(view: int) -> Iterator[Samples]:
-            step = max(1, _PIECE_SAMPLES // self._counts[view])
-            for row in range(0, rows, step):
-                piece = self._read(view, first_slot + row, min(step, rows - row))
-                kept[view].extend(piece if keep else ())
-                yield piece
+    def _measure_pipes(self) -> _Measured | None:
+        """Reading ahead on a pipe would hold verdicts back."""
+        dwells = [
+            self._read(n, self._slot + 1, self._batch_rows) for n in range(len(self._streams))
+        ]
+        rows = min(len(each.parts) for each in dwells)
+        return self._measure([d._replace(parts=d.parts[:rows]) for d in dwells]) if rows else None
 
-        measured = [self._detector.measure(view, pieces(view), not keep) for view in views]
-        return _Batch(rows, measured, kept if keep else ())
-
-    def _measure_pipes(self, first_slot: int) -> _Batch:
-        dwells = [self._read(n, first_slot, self._batch_rows) for n in range(len(self._streams))]
-        rows = min(map(len, dwells))
-        if not rows:
-            return _Batch(0)
-        measured = [self._detector.measure(n, [each[:rows]]) for n, each in enumerate(dwells)]
-        return _Batch(rows, measured, [list(each) for each in dwells])
+    def _measure(self, dwells: Sequence[RawDwells]) -> _Measured:
+        return _Measured([self._detector.measure(*each) for each in enumerate(dwells)], dwells)
 
     def reading(self, band: int) -> Reading:
-        return self._detector.judge(band, self._batch.measured[self.views[band]], self._row)
+        return self.readings().column(band)
+
+    def readings(self) -> Readings:
+        return Readings(self._numbers, self._table[self._row])
+
+    def spectrum(self) -> Spectrum | None:
+        spectra = [verdicts.spectrum(self._row) for verdicts in self._verdicts]
+        if len(spectra) < 2:
+            return spectra[0] if spectra else None
+        center_hz, *levels = (np.concatenate(each) for each in zip(*spectra, strict=True))
+        order = np.argsort(center_hz, kind="stable")
+        self._center_hz = self._center_hz if len(self._center_hz) else center_hz[order]
+        return Spectrum(self._center_hz, *(each[order] for each in levels))
 
     def dwell(self) -> Dwell | None:
-        if self._view is None or not self._batch.rows:
+        if (view := self._view) is None:
             return None
-        self._dwells_wanted = True
-        view, kept = self._plan[self._view], self._batch.dwells
-        samples = kept[self._view][self._row] if kept else self._read(self._view, self._slot, 1)[0]
-        return Dwell(samples, self._view, view.center_hz, view.rate_hz, self.time_s)
+        if self._dwells:
+            samples = self._dwells[view].samples(self._row)
+        else:
+            samples = self._read(view, self._slot, 1).samples(0)
+        tuning = self._plan[view]
+        return Dwell(samples, view, tuning.center_hz, tuning.rate_hz, self.time_s)
 
     def configure(self, settings: Settings) -> None:
         self._detector.configure(settings)
+        if self._verdicts:
+            self._judge()
 
     def progress(self) -> float | None:
         return (self._slot + 1) / self._total if self._total else None

@@ -47,10 +47,10 @@ class FedSource(ReceiverSource):
         retuning: Retuning | None,
     ) -> None:
         self._cut = _CutDwells(bands, tunings)
-        super().__init__(self._cut, settings)
+        super().__init__(self._cut, settings, settling=not retuning)
         self._retuning = retuning
         self._repeats = _Repeats(retuning.transfer) if retuning and retuning.transfer else None
-        self._unsurveyed = deque(n for n in range(len(tunings)) for _ in range(SURVEY_DWELLS))
+        self._unsurveyed = deque(sorted([*range(len(tunings))] * SURVEY_DWELLS) if retuning else ())
         self._tuned = None if retuning else 0
         self._pieces: list[Samples] = []
         self._missing = self._count
@@ -125,8 +125,7 @@ class FedSource(ReceiverSource):
         if self._unsurveyed:
             self._unsurveyed.popleft()
             self._detector.take(dwell)
-            if self._retuning:  # Otherwise these dwells are slots too: a recording loses none.
-                return
+            return
         if self._origin_s is None:
             self._origin_s = dwell.time_s
         self._cut.dwells.append(replace(dwell, time_s=dwell.time_s - self._origin_s))

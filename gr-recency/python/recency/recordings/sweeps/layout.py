@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from recency.detection.bins import Bins, Floats, Ints, Mask
-from recency.detection.scatter import looks_from_steps
 from recency.recordings.spectra import Axis, as_power
 from recency.recordings.sweeps.hops import Hop, spans_hz
 from recency.recordings.sweeps.rows import FFTW, HACKRF_SWEEP, KEENERD, RTL_POWER, SOAPY_POWER
@@ -18,7 +17,6 @@ _MANY_BINS = 16
 _EDGE_SHARE = 0.1
 _SPIKE_DB = 3.0
 _SPIKE_REACH = 3
-_DISAGREEMENT = 3.0
 
 
 class SweepLayout:
@@ -55,7 +53,7 @@ class SweepLayout:
         bins = Bins(
             center_hz[kept][order],
             step_hz,
-            self._looks(first_db),
+            float(np.median([hop.looks for hop in hops])),
             usable=np.ones(len(order), bool),
             flat=self._flat(columns, counts)[kept][order],
             overlap=() if self.tool in (RTL_POWER, KEENERD, FFTW) else _HANN_OVERLAP,
@@ -99,17 +97,3 @@ class SweepLayout:
             first_db[:, middle - _SPIKE_REACH], first_db[:, middle + _SPIKE_REACH]
         )
         return bool(np.mean(first_db[:, middle] > beside_db + _SPIKE_DB) > 0.75)
-
-    def _looks(self, first_db: Floats) -> float:
-        """What the log states, unless the scatter along its first sweep plainly says otherwise.
-
-        Peak hold, downsampling and other programs all change what the samples column means.
-        Signals only add to the scatter, so coarse bins can show more looks but never fewer.
-        """
-        stated = float(np.median([hop.looks for hop in self.hops]))
-        apart = len(_HANN_OVERLAP) + 1
-        seen = looks_from_steps(first_db[:, apart:] - first_db[:, :-apart], least_steps=32)
-        if seen is None:
-            return stated
-        fewer = seen < stated / _DISAGREEMENT and self.width >= 4 * _MANY_BINS
-        return seen if fewer or seen > stated * _DISAGREEMENT else stated

@@ -1,35 +1,28 @@
 """Sources whose slots are the rows of a text recording."""
 
 import math
-from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
 
 import numpy as np
 
 from recency.bands.band import Band
-from recency.detection.bins import Bins, Floats, Power
-from recency.detection.detector import Detector
-from recency.detection.level_detector import ColumnDetector
-from recency.detection.reading import Reading
+from recency.detection.bins import Bins, Floats, Ints, Power
+from recency.detection.detector import Verdicts
+from recency.detection.log_detector import LogDetector, SlotRows
+from recency.detection.reading import Reading, Readings, Spectrum
 from recency.recordings.text.cells import MAX_LEVEL_DB
 from recency.recordings.text.stream import Feed
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source, neighbour_views
 
-
-@dataclass(frozen=True)
-class SlotRows:
-    """Consecutive slots: the time of each, and a row of values for each."""
-
-    times_s: Sequence[float]
-    rows: Power
+__all__ = ["LevelSource", "SlotRows", "TextSource", "linear_power"]
 
 
 def linear_power(levels_db: Power) -> Power:
     """Undo decibels, in place. A level that no receiver could give is a missing reading."""
-    levels_db[np.abs(levels_db) > MAX_LEVEL_DB] = np.nan
+    if not -MAX_LEVEL_DB <= levels_db.min(initial=0) <= levels_db.max(initial=0) <= MAX_LEVEL_DB:
+        levels_db[np.abs(levels_db) > MAX_LEVEL_DB] = np.nan
     levels_db *= math.log(10) / 10
     return np.exp(levels_db, out=levels_db)
 
@@ -69,11 +62,9 @@ class TextSource(Source):
 
     def advance(self, band: int) -> bool:
         if self._row + 1 >= len(self._times_s):
-            batch = next(self._batches, None)
-            if batch is None:
-                self._times_s = ()
+            self._times_s, self._row = self._load(), -1
+            if not self._times_s:
                 return False
-            self._times_s, self._rows, self._row = batch.times_s, self._reduce(batch.rows), -1
             self.started = self._text.started
         self._row += 1
         self.time_s = self._times_s[self._row]
@@ -82,9 +73,17 @@ class TextSource(Source):
         self._look_at(self.views[band])
         return True
 
-    @abstractmethod
+    def _load(self) -> Sequence[float]:
+        """Take up the next batch, and return its times: none at the end."""
+        batch = next(self._batches, None)
+        if batch is None:
+            return ()
+        self._rows = self._reduce(batch.rows)
+        return batch.times_s
+
     def _reduce(self, rows: Power) -> Floats:
         """Turn a batch's rows into those that `reading` works from."""
+        return rows
 
     def progress(self) -> float | None:
         if self._text.size is None:
@@ -102,36 +101,49 @@ class TextSource(Source):
 
 
 class LevelSource(TextSource):
-    """Judges rows of linear power.
+    """Judges rows of linear power. In a file the floor, but never the policy, sees some way ahead.
 
-    The floor learns a row at a time, so the slots do not depend on how the rows were batched, and
-    a pipe gives the same ones as a file.
+    Args:
+        ranges: For a table, the (start, stop) of each band's columns.
     """
 
     def __init__(
         self,
         text: Feed,
         batches: Iterator[SlotRows],
-        bins: Bins | ColumnDetector,
+        bins: Bins,
         bands: Sequence[Band],
         settings: Settings,
+        ranges: Ints | None = None,
     ) -> None:
         super().__init__(text, batches, bands, settings)
-        self._detector = (
-            Detector(bins, dict(enumerate(bands)), settings) if isinstance(bins, Bins) else bins
-        )
+        log_detector = LogDetector(bins, bands, settings, ranges)
+        self._detector = log_detector.detector
+        self._observed = log_detector.follow(self._batches, look_ahead=text.size is not None)
+        # The columns of a table with no frequencies stand at 0, 1, 2...
+        self._has_frequencies = ranges is None or bins.center_hz[0] > 0
+        self._verdicts: Verdicts
 
-    def _reduce(self, rows: Power) -> Floats:
-        return self._detector.levels(rows)
-
-    def advance(self, band: int) -> bool:
-        if not super().advance(band):
-            return False
-        self._detector.observe(self._rows[self._row : self._row + 1])
-        return True
+    def _load(self) -> Sequence[float]:
+        for times_s, verdicts in self._observed:
+            self._verdicts = self._detector.judge(verdicts)
+            return times_s
+        return ()
 
     def reading(self, band: int) -> Reading:
-        return self._detector.judge(band, self._rows[self._row])
+        return self._verdicts.reading(band, self._row)
+
+    def readings(self) -> Readings:
+        return self._verdicts.readings(self._row)
+
+    def spectrum(self) -> Spectrum | None:
+        return self._verdicts.spectrum(self._row) if self._has_frequencies else None
 
     def configure(self, settings: Settings) -> None:
         self._detector.configure(settings)
+        if self._times_s:
+            self._detector.judge(self._verdicts)
+
+    def close(self) -> None:
+        self._observed = iter(())
+        super().close()

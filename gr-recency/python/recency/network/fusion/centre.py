@@ -12,7 +12,7 @@ from typing import Any
 import zmq
 
 from recency.bands.band import Band
-from recency.detection.reading import NO_READING, Reading
+from recency.detection.reading import NO_READING, Reading, Readings
 from recency.errors import InputError
 from recency.network import sockets
 from recency.network.endpoints import Endpoint, Security
@@ -75,7 +75,7 @@ class FusionCentre(Source):
         self._played_out = False
         self._voting = voting
         self._timeout_s = timeout_s or 0.0
-        self._reading = NO_READING
+        self._readings = voting.fuse([], 0, len(self.bands))
         # A random start keeps the reports meant for an earlier centre from fitting this one.
         self._assignment = secrets.randbits(48)
         self._stays = [0] * len(self.bands)
@@ -99,7 +99,7 @@ class FusionCentre(Source):
             return False
         votes = (member.vote(roster.slot) for member in roster.members.values())
         verdicts = [verdict for verdict in votes if verdict is not None]
-        self._reading = self._voting.fuse(verdicts)
+        self._readings = self._voting.fuse(verdicts, band, len(self.bands))
         self._keep_time(verdicts)
         self._look_at(band)
         roster.traffic.every_slot += len(verdicts)
@@ -108,7 +108,11 @@ class FusionCentre(Source):
         return True
 
     def reading(self, band: int) -> Reading:
-        return self._reading if band == self._view else NO_READING
+        columns = (self._readings.bands == band).nonzero()[0]
+        return self._readings.column(columns[0]) if len(columns) else NO_READING
+
+    def readings(self) -> Readings:
+        return self._readings
 
     def _assemble(self) -> bool:
         """Wait for the nodes, and take up the recordings where the last centre left them."""

@@ -8,10 +8,12 @@ from collections.abc import Sequence
 from typing import Annotated
 
 import msgspec
+import numpy as np
 from msgspec import Meta, Struct
 
 from recency.bands.band import Band
-from recency.detection.reading import Reading
+from recency.detection.bins import Floats
+from recency.detection.reading import FIELDS, NO_READING, PEAK_DB, Readings
 from recency.network.sockets import Limits
 
 VERSION = 1
@@ -22,6 +24,10 @@ LONGEST_NAME = 64
 LIMITS = Limits(frame_bytes=2**20, queue=64, buffer_bytes=2**14)
 """Small buffers make live nodes drop reports when the centre is behind, rather than queue them."""
 
+_ROW_BYTES = 4 * (1 + FIELDS)
+_MOST_IN_VIEW = LIMITS.frame_bytes // (2 * _ROW_BYTES)
+"""In a whole report. Base64 and the other keys take the second half of the frame."""
+
 Count = Annotated[int, Meta(ge=0, le=2**53)]
 Decibels = Annotated[float, Meta(ge=-1e6, le=1e6)]
 SlotSeconds = Annotated[float, Meta(ge=1e-9, le=1e9)]
@@ -29,7 +35,12 @@ Name = Annotated[str, Meta(min_length=1, max_length=LONGEST_NAME)]
 
 
 class NodeVerdict(Struct, array_like=True, frozen=True, gc=False):
-    """One node's reading of one slot, and the slot's time by that node's clock."""
+    """One node's reading of the assigned band in one slot, at a time by that node's clock.
+
+    Attributes:
+        in_view: For each band that the slot shows, its number and its column of `Readings.table`,
+            as little-endian 32-bit floats.
+    """
 
     time_s: Annotated[float, Meta(ge=-1e12, le=1e12)]
     idle: bool | None
@@ -37,18 +48,33 @@ class NodeVerdict(Struct, array_like=True, frozen=True, gc=False):
     floor_db: Decibels | None = None
     threshold_db: Decibels | None = None
     unsure: bool = False
+    in_view: bytes = b""
 
     @classmethod
-    def of(cls, reading: Reading, time_s: float) -> "NodeVerdict":
+    def of(cls, readings: Readings, band: int, time_s: float) -> "NodeVerdict":
         """Rounded as a slot is, which halves the bytes."""
+        columns = (readings.bands == band).nonzero()[0]
+        reading = readings.column(columns[0]) if len(columns) else NO_READING
+        rows = np.vstack([readings.bands, readings.table]).T[:_MOST_IN_VIEW]
         levels_db = (reading.power_db, reading.floor_db, reading.threshold_db)
         power, floor, threshold = (x if x is None else round(float(x), 4) for x in levels_db)
-        idle = None if reading.idle is None else bool(reading.idle)
-        return cls(round(float(time_s), 9), idle, power, floor, threshold, bool(reading.unsure))
+        fields = reading.idle, power, floor, threshold, reading.unsure
+        return cls(round(float(time_s), 9), *fields, rows.astype("<f4").tobytes())
 
-    def reading(self) -> Reading:
-        """The same, for the loop."""
-        return Reading(self.idle, self.power_db, self.floor_db, self.threshold_db, self.unsure)
+    def fill(self, table: Floats, band: int) -> None:
+        """Write into a table of all the bands. UNSURE stays NaN for those that are not in view."""
+        count = len(self.in_view) // _ROW_BYTES
+        rows = np.frombuffer(self.in_view, "<f4", count * (1 + FIELDS)).reshape(count, 1 + FIELDS)
+        with np.errstate(invalid="ignore"):
+            rows = rows[(rows[:, 0] >= 0) & (rows[:, 0] < table.shape[1])]
+            table[:, rows[:, 0].astype(int)] = rows[:, 1:].T
+        busy = None if self.idle is None else not self.idle
+        table[:PEAK_DB, band] = busy, self.power_db, self.floor_db, self.threshold_db, self.unsure
+
+
+def most_verdicts(band_count: int) -> int:
+    """How many verdicts fit in a report, whose frame must not be too large."""
+    return max(1, min(MOST_VERDICTS, _MOST_IN_VIEW // band_count))
 
 
 class _Message(Struct, tag_field="type", tag=str.lower, frozen=True):

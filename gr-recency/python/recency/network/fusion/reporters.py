@@ -3,13 +3,16 @@
 import time
 from abc import ABC, abstractmethod
 
-from recency.detection.reading import NO_READING, Reading
+import numpy as np
+
+from recency.detection.reading import Readings
 from recency.detection.settings import DEFAULT_DWELL_S
 from recency.network.fusion import protocol
 from recency.network.fusion.protocol import Assign, NodeVerdict, Report
 from recency.sensing.pacing import Pacer
 from recency.sensing.source import Source
 
+_NOTHING = Readings.of(np.empty(0, np.int64), [])
 _TURN_S = 0.02
 _MOST_LAG_S = 0.1
 """A paced recording that falls further behind does not rush to catch up: nor could a radio."""
@@ -85,7 +88,7 @@ class FreeRunner(Reporter):
         if now_s < self._quiet_until_s:
             return None
         self._quiet_until_s = max(self._quiet_until_s, now_s - order.gap_s / 2) + order.gap_s
-        verdict = NodeVerdict.of(source.reading(order.band), source.time_s)
+        verdict = NodeVerdict.of(source.readings(), order.band, source.time_s)
         return Report(order.assignment, order.band, [verdict])
 
 
@@ -100,11 +103,12 @@ class PlayingReporter(Reporter):
 
     def __init__(self, source: Source) -> None:
         super().__init__(source)
-        self._kept: dict[int, tuple[float, dict[int, Reading]]] = {}
+        self._kept: dict[int, tuple[float, Readings]] = {}
         self._read = 0
         self._drained = False
         self._next = self._until = 0
         self._pace = 1.0
+        self._most = protocol.most_verdicts(len(source.bands))
 
     def assign(self, order: Assign | None) -> None:
         super().assign(order)
@@ -123,7 +127,7 @@ class PlayingReporter(Reporter):
         if order is None:
             return None
         verdicts: list[NodeVerdict] = []
-        last, due_s = min(self._until, first + protocol.MOST_VERDICTS), time.monotonic() + _TURN_S
+        last, due_s = min(self._until, first + self._most), time.monotonic() + _TURN_S
         while self._next < last and self._wind_to(self._own(self._next), order.band, due_s):
             verdicts.append(self._verdict(self._own(self._next), order.band))
             self._next += 1
@@ -150,12 +154,11 @@ class PlayingReporter(Reporter):
                 self._drained = True
                 return False
             if self._read == own:
-                seen = range(len(source.bands)) if source.complete else source.in_view()
-                self._kept[own] = source.time_s, {each: source.reading(each) for each in seen}
+                self._kept[own] = source.time_s, source.readings()
             self._read += 1
         return True
 
     def _verdict(self, own: int, band: int) -> NodeVerdict:
         self.unreported = max(self.unreported, own + 1)
-        time_s, readings = self._kept.get(own) or (own * (self.source.slot_s or 0.0), {})
-        return NodeVerdict.of(readings.get(band, NO_READING), time_s)
+        time_s, readings = self._kept.get(own) or (own * (self.source.slot_s or 0.0), _NOTHING)
+        return NodeVerdict.of(readings, band, time_s)

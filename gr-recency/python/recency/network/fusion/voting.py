@@ -1,15 +1,20 @@
 """Fuses the nodes' verdicts on one slot into one."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from recency.detection.reading import NO_READING, Reading
+import numpy as np
+
+from recency.detection.bins import Ints
+from recency.detection.reading import BUSY, FIELDS, POWER_DB, THRESHOLD_DB, UNSURE, Readings
 from recency.errors import InputError
 from recency.network.fusion.protocol import NodeVerdict
 from recency.units import quote
 
 MOST_NODES = 256
+_LOUDEST_DB = 1e6
+"""A level beyond this is damage, and counts as none."""
 _WORDS = ("or", "and", "majority")
 _K_OF_N = re.compile(r"(\d{1,6})(?:[ -]?(?:of|/)[ -]?(\d{1,6}|n))?", re.ASCII)
 
@@ -28,27 +33,31 @@ class Voting:
     nodes: int = 1
     quorum: int = 1
 
-    def fuse(self, verdicts: Iterable[NodeVerdict]) -> Reading:
-        """The reading of the node that decides: the k-th loudest against its own threshold.
+    def fuse(self, verdicts: Sequence[NodeVerdict], band: int, band_count: int) -> Readings:
+        """The readings of the assigned band, and of those that a quorum has in view.
 
-        Every rule is k of n for some k, so the fused levels always agree with the fused verdict.
+        Each is that of the node that decides: the k-th loudest against its own threshold. Every
+        rule is k of n for some k, so the fused levels always agree with the fused verdict.
         """
-        votes = [verdict for verdict in verdicts if verdict.idle is not None]
-        if len(votes) < self.quorum:
-            return NO_READING
-        votes.sort(key=_quietness)
-        return votes[self._busy_needed(len(votes)) - 1].reading()
+        tables = np.full((max(len(verdicts), self.quorum), FIELDS, band_count), np.nan)
+        for verdict, table in zip(verdicts, tables, strict=False):
+            verdict.fill(table, band)
+        tables[np.abs(tables) > _LOUDEST_DB] = np.nan
+        busy, over_db = tables[:, BUSY], tables[:, POWER_DB] - tables[:, THRESHOLD_DB]
+        voted = (busy == 0) | (busy == 1)
+        order = np.lexsort([np.where(np.isnan(over_db), 0, -over_db), busy != 1, ~voted], axis=0)
+        votes, bands = voted.sum(axis=0), np.arange(band_count)
+        fused = tables[order[self._busy_needed(votes) - 1, bands], :, bands].T
+        fused[:, votes < self.quorum] = np.nan
+        fused[UNSURE] = fused[UNSURE] > 0
+        shown = (tables[:, UNSURE] >= 0).sum(axis=0) >= self.quorum
+        shown[band] = True
+        return Readings(bands[shown], fused[:, shown])
 
-    def _busy_needed(self, votes: int) -> int:
+    def _busy_needed(self, votes: Ints) -> Ints | int:
         if isinstance(self.rule, int):
             return self.rule
-        return {"or": 1, "and": votes, "majority": (votes + 1) // 2}[self.rule]
-
-
-def _quietness(verdict: NodeVerdict) -> tuple[bool, float]:
-    if verdict.power_db is None or verdict.threshold_db is None:
-        return bool(verdict.idle), 0.0
-    return bool(verdict.idle), verdict.threshold_db - verdict.power_db
+        return 1 if self.rule == "or" else votes if self.rule == "and" else (votes + 1) // 2
 
 
 def make_voting(rule: str = "or", nodes: int | None = None, quorum: int | None = None) -> Voting:

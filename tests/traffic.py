@@ -64,7 +64,7 @@ class Traffic(Source):
         return Readings(self._each[band], table[:, band : band + 1])
 
     def progress(self):
-        return self._row / len(self._tables)
+        return self._row / len(self._tables) if self.complete else None
 
 
 def sensing(busy, live=False, level_db=None, unsure=0, bands=None, **settings):

@@ -1,3 +1,4 @@
+import logging
 import math
 
 import numpy as np
@@ -8,6 +9,7 @@ from recency.bands.band import Band
 from recency.errors import InputError
 from recency.sensing.settings import Settings
 from tests.scripted import scripted_sensor
+from tests.traffic import sensing
 
 
 def test_the_loop_follows_equation_2_and_time_moves_on_for_all_bands():
@@ -121,3 +123,60 @@ def test_a_bad_setting_is_named(field, value, flag):
 def test_a_dwell_too_short_or_too_long_is_refused(dwell_s):
     with pytest.raises(InputError, match="Give a --dwell from"):
         Settings(dwell_s=dwell_s).dwell_samples(2e6)
+
+
+def test_a_run_goes_on_after_a_break_and_a_dropped_sensor_is_closed():
+    sensor = scripted_sensor([[True]] * 10)
+    for _ in sensor:
+        break
+    assert not sensor.source.closed
+    assert sensor.run().slots == 10
+    dropped = scripted_sensor([[True]] * 10)
+    source = dropped.source
+    next(iter(dropped))
+    del dropped
+    assert source.closed
+
+
+def test_a_count_of_slots_is_whole():
+    assert scripted_sensor([[True]] * 400, slots=0.3 / 0.001).run().slots == 300
+    with pytest.raises(InputError, match="--slots must be a whole number"):
+        Settings(slots=333.3)
+
+
+@pytest.mark.parametrize(("slot", "index_falls"), [(10, False), (11, True)])
+def test_a_rate_from_before_a_restart_leaves_the_new_means_alone(slot, index_falls):
+    sensor = scripted_sensor([[True]] * 12, restart_slots=10)
+    before = sensor.run().bands[0]
+    sensor.learner.report_reward(slot, 0.0)
+    after = sensor.summary().bands[0]
+    assert before.index - after.index == pytest.approx(0.5 * index_falls)
+    assert after.mean_reward == pytest.approx(11 / 12)
+
+
+@pytest.mark.parametrize(("bonus", "constant"), [(8, 8), (None, 2)])
+def test_a_new_bonus_replaces_the_one_in_the_policy_s_name(bonus, constant):
+    sensor = scripted_sensor([[True, False]] * 2, policy="recency:C=2")
+    sensor.run()
+    sensor.learner.set_bonus(5), sensor.learner.set_bonus(bonus)
+    assert sensor.summary().bands[0].index == pytest.approx(1 + math.sqrt(constant * math.log(3)))
+
+
+def test_a_summary_has_its_own_run_s_warnings():
+    warned, other = scripted_sensor([[True]], policy="ucb1", bonus=2), scripted_sensor([[True]])
+    other.listeners.append(lambda _: logging.getLogger("recency.test").warning("Overflow."))
+    later, first = other.run(), warned.run()
+    assert (first.engine, first.error, later.warnings) == ("direct", None, ("Overflow.",))
+    assert [text.split()[0] for text in first.warnings] == ["--bonus"]
+
+
+def test_a_survey_visits_each_tuning_once_a_round_as_it_foretold():
+    sensor, foretold = sensing(np.zeros((600, 6)), live=True, policy="survey"), []
+    sensor.source.views = 0, 0, 1, 2, 2, 2
+    sensor.source.expect = foretold.append
+    bands = [slot.band for slot in sensor]
+    rounds = np.take(sensor.source.views, bands).reshape(-1, 3)
+    assert (np.sort(rounds) == [0, 1, 2]).all()
+    assert len(np.unique(rounds, axis=0)) == 6
+    assert set(bands) == set(range(6))
+    assert all(foretold[n] == tuple(bands[n : n + 5]) for n in range(595))

@@ -56,8 +56,11 @@ def test_one_node_gives_the_slots_of_a_replay(recency, tmp_path):
     file = record_site(tmp_path, 0, busy, (3, 3, 3))
     address = free_endpoint()
     recency("node", file, "--connect", address, "--bands", BANDS, "--dwell", "1ms")
-    recency("fusion", "--listen", address, "--log", "log", *DIRECT).summary()
-    assert slots_in(tmp_path / "log") == [s.as_dict() for s in replay(file, BANDS, dwell_s=1e-3)]
+    fused = recency("fusion", "--listen", address, "--log", "log", *DIRECT).summary()
+    alone = replay(file, BANDS, dwell_s=1e-3)
+    assert slots_in(tmp_path / "log") == [slot.as_dict() for slot in alone]
+    assert [b["occupancy"] for b in fused["bands"]] == [b.occupancy for b in alone.summary().bands]
+    assert (fused["ranking"], fused["confidence"]) == ([2, 1, 0], "sure")
 
 
 def test_killing_a_node_and_then_the_centre_loses_nothing_and_misplaces_nothing(

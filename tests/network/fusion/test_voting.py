@@ -2,8 +2,10 @@
 
 from itertools import product
 
+import numpy as np
 import pytest
 
+from recency.detection.reading import Reading, Readings
 from recency.errors import InputError
 from recency.network.fusion.protocol import NodeVerdict
 from recency.network.fusion.voting import make_voting
@@ -24,7 +26,9 @@ def test_each_rule_follows_its_definition(rule, is_busy):
     voting = make_voting(rule, nodes=5, quorum=2)
     for verdicts in product([IDLE, BUSY, NOTHING], repeat=5):
         busy = [verdict is BUSY for verdict in verdicts if verdict is not NOTHING]
-        assert voting.fuse(verdicts).idle == (not is_busy(busy) if len(busy) >= 2 else None)
+        assert voting.fuse(verdicts, 0, 1).column(0).idle == (
+            not is_busy(busy) if len(busy) >= 2 else None
+        )
 
 
 @pytest.mark.parametrize(("rule", "power_db"), [("or", -70), ("majority", -29), ("and", -55)])
@@ -32,7 +36,32 @@ def test_the_levels_are_those_of_the_node_that_decides(rule, power_db):
     verdicts = [
         NodeVerdict(0, p <= t, p, t - 3, t) for p, t in ((-29, -30), (-55, -50), (-70, -80))
     ]
-    assert make_voting(rule).fuse(verdicts).power_db == power_db
+    assert make_voting(rule).fuse(verdicts, 0, 1).power_db == [power_db]
+
+
+def seeing(bands, idle):
+    readings = Readings.of(np.array(bands), [Reading(each) for each in idle])
+    return NodeVerdict.of(readings, 0, 0.0)
+
+
+def test_the_other_bands_in_view_are_fused_alike_where_a_quorum_sees_them():
+    wide, narrow = (
+        seeing([0, 1, 2, 3], [True, True, None, True]),
+        seeing([0, 1, 2], [True, False, True]),
+    )
+    fused = make_voting("or", nodes=3).fuse([wide, narrow, IDLE], 0, 5)
+    assert fused.bands.tolist() == [0, 1, 2]
+    assert [fused.column(n).idle for n in range(3)] == [True, False, None]
+
+
+def test_damaged_bands_in_view_give_no_false_verdict():
+    rng = np.random.default_rng(0)
+    for size in rng.integers(200, size=200):
+        damaged = NodeVerdict(0, False, in_view=rng.bytes(size))
+        fused = make_voting().fuse([damaged], 1, 3)
+        verdicts = {band: fused.column(n).idle for n, band in enumerate(fused.bands)}
+        assert verdicts.pop(1) is False
+        assert set(verdicts.values()) <= {None}
 
 
 @pytest.mark.parametrize(

@@ -29,7 +29,7 @@ class Announcer:
         self._source, self._learner = source, learner
         self._announced: int | None = None
         self._reason: str | None = None
-        self._slot_at_s: float | None = None
+        self._waiting_from_s: float | None = None
         self._ended_silent: bool | None = None
         self._lock = threading.RLock()
         self._watcher: threading.Thread | None = None
@@ -40,15 +40,24 @@ class Announcer:
         """Whether the source has stalled, or had when the run ended. A file cannot."""
         if self._ended_silent is not None:
             return self._ended_silent
-        source = self._source
-        if self._slot_at_s is None or source.progress() is not None:
+        source, waiting_from_s = self._source, self._waiting_from_s
+        if waiting_from_s is None or source.progress() is not None:
             return False
         usual_s = (source.slot_s or 0.0) + (source.hop_s or 0.0)
-        return time.monotonic() - self._slot_at_s > max(_STALL_S, _STALL_SLOTS * usual_s)
+        return time.monotonic() - waiting_from_s > max(_STALL_S, _STALL_SLOTS * usual_s)
 
-    def after_slot(self, held: int | None) -> None:
-        """A slot has ended with this band held."""
-        self._slot_at_s = time.monotonic()
+    def before_slot(self) -> None:
+        """The source is asked for a slot. The first may take long, and nothing is held yet."""
+        if self._reason is not None:
+            self._waiting_from_s = self._waiting_from_s or time.monotonic()
+
+    def after_slot(self, held: int | None, is_pushed: bool) -> None:
+        """A slot has ended with this band held.
+
+        Args:
+            is_pushed: The next step is only taken once its samples have come, as in a flowgraph.
+        """
+        self._waiting_from_s = time.monotonic() if is_pushed else None
         if held != self._announced:
             resumed = self._reason == "stalled" and held is not None
             self._announce(held, "resumed" if resumed else self._learner.held_reason)

@@ -21,7 +21,7 @@ from recency.sensing.results import Slot, Summary
 from recency.sensing.rewards import capacities_bps
 from recency.sensing.settings import Settings
 from recency.sensing.summarising import summarise
-from recency.sensing.survey import BLIND_POLICIES, SURVEY, Survey
+from recency.sensing.survey import SURVEY, Survey
 
 REVISABLE_SLOTS = 10_000
 """How late an achieved rate may be reported."""
@@ -42,7 +42,7 @@ class Learner:
     """Chooses bands, and learns from their readings. Any thread may call any method.
 
     Args:
-        complete: Every band is read in every slot, so the policy's choices bias nothing.
+        steered: What is in view depends on earlier verdicts, so the readings are a biased sample.
 
     Attributes:
         slots: The slots recorded so far, those of a resumed run included.
@@ -56,7 +56,7 @@ class Learner:
         bands: Sequence[Band],
         settings: Settings,
         views: Sequence[int] | None = None,
-        complete: bool = False,
+        steered: bool = True,
     ) -> None:
         if not bands:
             raise InputError("There must be at least one band.")
@@ -74,9 +74,7 @@ class Learner:
         self._policy = self._make_policy(options)
         warn_of_unused_options({settings.policy} - {SURVEY}, options)
         self.overhears = self._policy.overhears
-        self._advisor = Advisor(
-            bands, settings, not complete and settings.policy not in BLIND_POLICIES
-        )
+        self._advisor = Advisor(bands, settings, steered)
         self.idle_rewards = self._advisor.idle_rewards
         self.report_listeners: list[Callable[[int, int, float], None]] = []
         self._lock = threading.RLock()

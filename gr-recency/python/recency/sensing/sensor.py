@@ -15,7 +15,7 @@ from recency.sensing.learner import Learner
 from recency.sensing.results import Slot, Summary
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source
-from recency.sensing.survey import SURVEY
+from recency.sensing.survey import BLIND_POLICIES, SURVEY
 from recency.sensing.warning_log import WarningLog
 
 
@@ -41,7 +41,10 @@ class Sensor:
         self._warnings = warnings or WarningLog()
         self.source = source
         self.settings = self._configured = settings
-        self.learner = Learner(source.bands, settings, source.views, source.complete)
+        # A recording that hopped holds the looks of whatever policy made it.
+        is_fair = settings.policy in BLIND_POLICIES and source.progress() is None
+        steered = not (source.complete or is_fair)
+        self.learner = Learner(source.bands, settings, source.views, steered)
         self._announcer = Announcer(source, self.learner)
         self._transmitter = OwnTransmitter(len(source.bands))
         self.listeners: list[Callable[[Slot], None]] = []
@@ -61,18 +64,21 @@ class Sensor:
         """Go once round the loop. Return None when the run is over."""
         self._warnings.claim()
         try:
-            slot = None if self.stopped or self._steps == self.settings.slots else self._sense()
+            slot = None if self._is_over() else self._sense()
+            if slot is not None:
+                self._announcer.after_slot(slot.held_band, is_pushed=self.engine != "direct")
+                for listener in self.listeners:
+                    listener(slot)
         except Exception as error:
             self.error = self.error or error
             self._announcer.end(failed=True)
             raise
-        if slot is None:
+        if self._is_over():
             self._announcer.end()
-            return None
-        self._announcer.after_slot(slot.held_band)
-        for listener in self.listeners:
-            listener(slot)
         return slot
+
+    def _is_over(self) -> bool:
+        return self.stopped or self._steps == self.settings.slots
 
     def _sense(self) -> Slot | None:
         source, learner = self.source, self.learner
@@ -82,6 +88,7 @@ class Sensor:
         if self._plans_ahead:
             source.expect(learner.upcoming(source.views))
         band = learner.choose()
+        self._announcer.before_slot()
         if not source.advance(band) or self._out_of_time():
             self.stopped = True
             return None

@@ -50,11 +50,11 @@ def test_it_moves_only_for_a_clear_gain_and_not_sooner_than_allowed():
     busy = traffic(3000, 0.0, 0.2, 0.02)
     busy[0], busy[100:140, 2] = [1, 1, 0], 1
     busy[:200, 0] = 1
-    soon, late = (sensing(busy, min_hold_s=s) for s in (1, 2000))
+    soon, late = (sensing(busy, min_hold_s=s) for s in (1, 2500))
     moves = [changes_of(sensor) for sensor in (soon, late)]
     soon.run(), late.run()
     assert [change.reason for change in moves[0][:3]] == ["found", "jammed", "better"]
-    assert moves[0][2].slot < 2000 < moves[1][2].slot
+    assert moves[0][2].slot < 2500 < moves[1][2].slot
     small_gain = traffic(3000, 0.0, 0.02)
     small_gain[0] = [1, 0]
     assert {slot.held_band for slot in sensing(small_gain)} == {1}
@@ -86,12 +86,14 @@ def test_a_recheck_keeps_the_reading_fresh_and_leaves_the_policy_alone():
         runs.append((max(ages[30:]), [band.sensed for band in sensor.summary().bands]))
     assert (runs[0][0], runs[1][0]) == (19, 5)
     assert np.ptp(runs[1][1]) <= 1
-    assert sum(runs[1][1]) < 350
+    assert sum(runs[1][1]) == 350
 
 
 def test_a_stall_withdraws_the_channel_until_slots_come_again(monkeypatch):
     monkeypatch.setattr("recency.sensing.channel._STALL_S", 0.3)
-    sensor, withdrawn = sensing(traffic(100, 0.0, 1.0), live=True), threading.Event()
+    busy = traffic(100, 0.0, 1.0)
+    busy[50:53] = np.nan  # A radio that is being opened again gives slots, but no readings.
+    sensor, withdrawn = sensing(busy, live=True), threading.Event()
     changes, advance = changes_of(sensor), sensor.source.advance
     sensor.channel_listeners.append(lambda change: change.band is None and withdrawn.set())
 
@@ -104,8 +106,10 @@ def test_a_stall_withdraws_the_channel_until_slots_come_again(monkeypatch):
         return advance(band)
 
     sensor.source.advance = stalling
+    held = []
     with pytest.raises(RunError):
-        sensor.run()
+        held.extend(slot.held_band for slot in sensor)
+    assert held[49:54] == [0, None, None, None, 0]
     told = [(change.band, change.reason) for change in changes]
     assert told[:3] == [(0, "found"), (None, "stalled"), (0, "resumed")]
     assert (told[-1][0], sensor.summary().held_band) == (None, None)

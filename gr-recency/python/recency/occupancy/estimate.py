@@ -26,6 +26,8 @@ _FEW_CHANGES = 4
 """As Student's t does, an interval widens when its variance rests on few changes."""
 _ABANDONED = 2
 """Readings that stop when they look bad count half: 2.8 sigmas, as in a sequential test."""
+_RHYTHM = 2
+"""A rhythm shows only from its fifth gap, so each slot missed in one stands for two."""
 _SLOW_BANDS = 0.1
 """This share of the bands reach the site's memory. A rarer one says little of the others."""
 _LONGEST_SITE_SLOTS = 256
@@ -78,7 +80,7 @@ def estimate(counts: Counts, steered: bool = False) -> Estimate:
     totals, pairs = counts.totals, counts.pairs
     counted, readings = ratio(totals.busy, totals.readings), np.maximum(totals.readings, 1)
     open_slots = max(counts.slots - counts.blanked, 1)
-    unseen = steered * (1 - totals.looks / open_slots)
+    unseen = np.where(steered, 1 - totals.looks / open_slots, 0.0)
     biased, varies = unseen > 0, totals.changes > 0
     chain = _fit(counts, counted, varies)
     share = np.where(biased, chain.share, counted)
@@ -105,13 +107,13 @@ def estimate(counts: Counts, steered: bool = False) -> Estimate:
     # A policy gives a band up after bad luck, and may keep in step with its busy spells. And it
     # looks when it expects the band to be idle, so every slot that it left out may have been busy.
     unlucky, _ = wilson(np.minimum(share, counted), np.minimum(worth, at_that_pace) / _ABANDONED)
-    in_step = biased * totals.rhythmic_slots / open_slots
+    in_step = np.minimum(_RHYTHM * totals.rhythmic_slots / open_slots, unseen)
     return Estimate(
         readings=totals.readings.copy(),
         share=share,
         own_low=own_low,
         own_high=own_high,
-        low=np.where(biased, np.minimum(low, unlucky), low) * np.maximum(1 - in_step, 0),
+        low=np.where(biased, np.minimum(low, unlucky), low) * (1 - in_step),
         high=high + (1 - high) * unseen,
         unseen=unseen,
         memory=memory,

@@ -51,16 +51,19 @@ class Announcer:
         if self._reason is not None:
             self._waiting_from_s = self._waiting_from_s or time.monotonic()
 
-    def after_slot(self, held: int | None, is_pushed: bool) -> None:
-        """A slot has ended with this band held.
+    def hear(self, is_pushed: bool) -> None:
+        """The source has given a verdict. A slot without one is no sign of life.
 
         Args:
             is_pushed: The next step is only taken once its samples have come, as in a flowgraph.
         """
         self._waiting_from_s = time.monotonic() if is_pushed else None
+
+    def after_slot(self, held: int | None) -> None:
+        """A slot has ended with this band held."""
         if held != self._announced:
-            resumed = self._reason == "stalled" and held is not None
-            self._announce(held, "resumed" if resumed else self._learner.held_reason)
+            reason = "resumed" if self._reason == "stalled" else self._learner.held_reason
+            self._announce(held, "stalled" if self.is_silent else reason)
         if self._watcher is None and self.listeners:
             self._watcher = threading.Thread(target=self._watch, name="recency-stall", daemon=True)
             self._watcher.start()

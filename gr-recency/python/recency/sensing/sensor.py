@@ -66,7 +66,7 @@ class Sensor:
         try:
             slot = None if self._is_over() else self._sense()
             if slot is not None:
-                self._announcer.after_slot(slot.held_band, is_pushed=self.engine != "direct")
+                self._announcer.after_slot(slot.held_band)
                 for listener in self.listeners:
                     listener(slot)
         except Exception as error:
@@ -95,12 +95,17 @@ class Sensor:
         others = source.in_view() if learner.overhears else ()
         overheard = [(other, source.reading(other)) for other in others if other != band]
         reading, self.readings = source.reading(band), source.readings()
+        is_heard = reading.idle is not None or not np.isnan(self.readings.busy).all()
+        if is_heard:
+            self._announcer.hear(is_pushed=self.engine != "direct")
         if self._transmitter.active and (blanked := self._transmitter.blanked(source.time_s)):
             self.readings = None if None in blanked else _without(self.readings, blanked)
             reading = NO_READING if {None, band} & blanked else reading
             overheard = [each for each in overheard if not {None, each[0]} & blanked]
         dwell_s = None if source.complete else source.slot_s
         slot = learner.record(band, reading, source.time_s, overheard, self.readings, dwell_s)
+        if not is_heard and self._announcer.is_silent:
+            slot = replace(slot, held_band=None)
         self._steps += 1
         self._last_s = time.perf_counter()
         self._first_s = self._first_s or self._last_s

@@ -51,13 +51,16 @@ _site_options = options.group(
     click.option("--live", is_flag=True, help="Run FILE or --demo free, as if it were a radio."),
 )
 
+_SHARED = ("rate_hz", "offset_hz", "invert")
+"""One flag serves a recording and a radio alike."""
+
 
 @click.command()
 @click.option("--connect", type=ENDPOINT, default=FUSION_PORT, help=f"The centre [{FUSION_PORT}].")
 @_site_options
 @options.bands_option()
 @options.hint_options
-@options.group("radio", RadioOptions, *flags(RadioOptions, without=("rate_hz",)))
+@options.group("radio", RadioOptions, *flags(RadioOptions, without=_SHARED))
 @options.settings_options("Detector", "seed")
 @options.group("security", Security, *flags(RunOptions, "keys", "insecure"))
 def command(
@@ -78,7 +81,7 @@ def command(
     from recency.network.fusion.uplink import connected
 
     _check_source(site, radio)
-    radio = replace(radio, rate_hz=hints.rate_hz)  # --rate serves both.
+    radio = replace(radio, **{name: getattr(hints, name) for name in _SHARED})
     node = Node(site.name, partial(_open, site, hints, radio, settings))
     with until_a_signal(), closing(node), connected(connect, security) as uplink:
         if bands:

@@ -10,7 +10,7 @@ from recency.installation.registration import Trouble
 from tests.installation.homes import Home, needs_gnuradio
 
 THEIRS = "/grc/python3"
-MISSING = ProbeError("ModuleNotFoundError: No module named 'it'")
+MISSING = ProbeError("ModuleNotFoundError: No module named 'gnuradio'")
 HEALTHY = {
     "gnuradio": "3.10.5.1",
     "soapy": {"version": "0.8", "modules": ["/m/libHackRFSupport.so", "/m/librtlsdrSupport.so"]},
@@ -32,8 +32,8 @@ def test_in_an_empty_home_only_the_blocks_are_missing(tmp_path):
     ("ours", "theirs", "status", "check", "cure"),
     [
         ({}, {}, 0, None, None),
-        ({"gnuradio": MISSING}, {}, 1, "GNU Radio", f"{THEIRS} -m venv --system-site-packages"),
-        ({"gnuradio": MISSING}, {"gnuradio": MISSING}, 1, "GNU Radio", "apt-get install"),
+        ({"gnuradio": MISSING}, {}, 0, "GNU Radio", f"{THEIRS} -m venv --system-site-packages"),
+        ({"gnuradio": MISSING}, {"gnuradio": MISSING}, 1, "GRC", "reinstall GNU Radio"),
         ({"gnuradio": ProbeError("crashed with signal 11")}, {}, 1, "GNU Radio", "NumPy from pip"),
         ({"gnuradio": "3.8.5.0"}, {}, 0, "GNU Radio", "made for 3.10"),
         ({"versions": ["2.1.0", "1.15", None]}, {}, 1, "NumPy", "pip install numpy==1.24.2"),
@@ -59,3 +59,12 @@ def test_each_fault_has_its_cure(ours, theirs, status, check, cure, monkeypatch,
     cures = {each["check"]: each["cure"] for each in report["checks"] if each["status"] != "ok"}
     assert report["ok"] == (status == 0)
     assert cure in cures[check] if check else not cures
+
+
+def test_an_installation_made_without_gnu_radio_passes(monkeypatch, tmp_path, capsys):
+    for name in ("gnuradio", "SoapySDR"):
+        (tmp_path / f"{name}.py").write_text(f'raise ImportError("No module named {name!r}")')
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setattr("shutil.which", lambda *_, **__: None)
+    assert run(["doctor"]) == 0
+    assert "warning GNU Radio      is not in this Python" in capsys.readouterr().out

@@ -50,7 +50,7 @@ class Run:
 
     def finish(self, status=0):
         output, self.errors = self.process.communicate(timeout=2 * PATIENCE_S)
-        assert self.process.returncode == status, (self.process, self.errors)
+        assert status in (None, self.process.returncode), (self.process, self.errors)
         assert "Traceback" not in self.errors
         self.summary = json.loads(output) if output else None
         return self

@@ -87,13 +87,13 @@ def _gnuradio(theirs: Python | None) -> Finding:
     try:
         version = OUR_PYTHON.ask("gnuradio")
     except ProbeError as error:
-        if not str(error).startswith("ModuleNotFoundError"):
+        if "No module named 'gnuradio'" not in str(error):
             cure = "A NumPy from pip is the usual cause: uninstall it, so that GNU Radio's is used."
-        elif theirs and _answers(theirs, "gnuradio"):
-            cure = _remake_venv(theirs)
-        else:
-            cure = f"{INSTALL_GNURADIO} Only the blocks need it."
-        return Finding("GNU Radio", "fault", f"does not import here ({error})", cure)
+            return Finding("GNU Radio", "fault", f"does not import here ({error})", cure)
+        # Everything but the blocks works without it, so its absence may be meant.
+        hidden = theirs if theirs and _answers(theirs, "gnuradio") else None
+        cure = f"Only the blocks need it. {_remake_venv(hidden) if hidden else INSTALL_GNURADIO}"
+        return Finding("GNU Radio", "warning", "is not in this Python", cure)
     if not version.lstrip("v").startswith("3.10."):
         return Finding("GNU Radio", "warning", version, "The blocks are made for 3.10. Use that.")
     return Finding("GNU Radio", "ok", version)

@@ -39,10 +39,12 @@ class Radio(ABC):
         gain: As it was set, in the form of --gain.
         fresh_s: Samples that may have been taken before this time are not of the present tuning.
         overflows: How often the driver has reported lost samples.
+        stages_in_db: The gain stages whose sum is what one figure for --gain means.
     """
 
     stream_format = "CF32"
     open_s = 10.0
+    stages_in_db: frozenset[str] = frozenset()
 
     @classmethod
     def find(cls, arguments: Arguments) -> list[Arguments]:

@@ -25,6 +25,7 @@ class HackRF(CountedRadio):
     """
 
     stream_format = "CS8"
+    stages_in_db = frozenset(_STEPS_DB)
     clock_tolerance = 100e-6
     tolerated_slack_s = 0.005  # A new start takes about as long.
 

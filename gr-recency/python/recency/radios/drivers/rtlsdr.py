@@ -16,6 +16,7 @@ class RtlSdr(CountedRadio):
     """Ignores the driver's timestamps: they are a count on the host, twice too fast in 0.3.3."""
 
     stream_format = "CS8"
+    stages_in_db = frozenset({"TUNER"})
 
     @classmethod
     def find(cls, arguments: Arguments) -> list[Arguments]:

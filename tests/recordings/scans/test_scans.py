@@ -1,13 +1,18 @@
 import gzip
 from datetime import datetime
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+from recency.comparison.tasks import recordings
+from recency.recordings.hints import Hints
 from recency.errors import InputError
 from recency.recordings.scans import sweeps
 from tests.recordings.scan_writers import BANDS, HZ, TRUTH, levels_db, rf_explorer, scan, wsm
 from tests.recordings.text_logs import (
+    hackrf_binary,
+    sweep_log,
     opened,
     opened_files,
     play,
@@ -33,6 +38,7 @@ SCANS = {
     "title": scan("{hz:.0f};{db};", "Type;FSV\nCenter Freq;515000000;Hz\nValues;600;\n"),
     "row numbers": scan("{n},{mhz:.3f},{db}"),
     "level first": scan("{db},{mhz:.3f}", "dBm,MHz\n"),
+    "level first, with no header": scan("{db},{mhz:.3f}"),
     "other columns": scan("{mhz:.3f},50,{db}", "Freq,RBW,Power\n"),
     "units in the cells": scan("{mhz:.3f} MHz,{db} dBm"),
     "linear": scan("{mhz:.3f},{mw:.5e}"),
@@ -95,9 +101,22 @@ def test_wsm_scans_keep_their_times(tmp_path):
     assert source.started == datetime(2024, 11, 23, 21, 9, 29)
 
 
+def test_compare_takes_scans_as_one_recording_and_logs_as_several(tmp_path):
+    paths = [str(tmp_path / name) for name in "ab"]
+    for data, count in ((scan().encode(), 1), (hackrf_binary(sweep_log("hackrf_sweep")), 2)):
+        for path in paths:
+            Path(path).write_bytes(data)
+        assert len(recordings(paths, Hints(), each=False)) == count
+
+
 def test_a_scan_does_not_mix_with_a_table(tmp_path):
     with pytest.raises(InputError, match="file1 is a log or a trace"):
         opened_files(tmp_path, [scan(), "0,1\n1,1\n"])
+
+
+def test_a_table_below_the_points_is_no_part_of_the_scan(caplog):
+    assert opened(scan() + "Per cent,dB\n25,10\n50,20\n").bands == opened(scan()).bands
+    assert "line 601: 'Per cent,dB' is no point" in caplog.text
 
 
 def test_a_cut_last_level_is_no_signal():

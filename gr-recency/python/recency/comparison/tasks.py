@@ -13,7 +13,7 @@ from recency.comparison.results import Comparison
 from recency.errors import InputError, RecencyError
 from recency.recordings.files import Files, find_files
 from recency.recordings.hints import Hints
-from recency.recordings.opening import holds_text, open_recording
+from recency.recordings.opening import stands_alone, open_recording
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source
 
@@ -86,13 +86,13 @@ class _WarningKeeper(logging.Handler):
 
 
 def recordings(paths: Sequence[str], hints: Hints, each: bool) -> list[tuple[str, ...]]:
-    """Sort files into recordings. IQ files together are one, as in `replay`, unless `each`."""
+    """Sort files into recordings. IQ files or scans are one, as in `replay`, unless `each`."""
     distinct: dict[tuple[Files, ...] | str, str] = {}
-    has_text = False
+    apart = False
     for path in paths:
         found: tuple[Files, ...] = ()
         with suppress(InputError, OSError):  # The task will say what is wrong with the file.
             found = () if path == "-" else tuple(find_files(Path(path)))
-            has_text |= any(holds_text(files, hints) for files in found)
+            apart |= any(stands_alone(files, hints) for files in found)
         distinct.setdefault(found or path, path)
-    return [(path,) for path in distinct.values()] if each or has_text else [tuple(paths)]
+    return [(path,) for path in distinct.values()] if each or apart else [tuple(paths)]

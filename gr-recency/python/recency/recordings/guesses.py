@@ -126,7 +126,7 @@ def frequency_unit_hz(name: str, values: Floats, bands: Sequence[Band] | None) -
 
 def time_unit_s(name: str, values: Sequence[float], is_headed_date: bool) -> float | None:
     """A day, if a column of times holds a spreadsheet's serial dates and not a timer's seconds."""
-    if not values or not all(SERIAL_DAYS[0] < value < SERIAL_DAYS[1] for value in values):
+    if not values or not SERIAL_DAYS[0] < values[0] < SERIAL_DAYS[1]:
         return None
     steps_s = np.abs(np.diff(values)) * DAY_S
     fractions = any(value % 1 for value in values)

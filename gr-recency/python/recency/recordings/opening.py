@@ -22,7 +22,8 @@ from recency.recordings.iq.layout import Layout
 from recency.recordings.iq.names import name_facts
 from recency.recordings.iq.recording import Recording, resolve
 from recency.recordings.iq.streams import FileStream, PipeStream
-from recency.recordings.text_formats import (
+from recency.recordings.text.stream import TextStream
+from recency.recordings.text_formats import (as_scan,
     note_unused,
     note_unused_by_levels,
     open_several,
@@ -46,7 +47,8 @@ def open_recording(
     with ExitStack() as stack:
         try:
             named = _find(paths)
-            if len(named) > 1 and all(holds_text(files, hints) for files in named):
+            looks = (_look_at(files, hints) for files in named)
+            if len(named) > 1 and all(each and each.kind == TEXT for each in looks):
                 return open_several(_one_by_one(named), bands, settings, hints)
             found = [each for files in named for each in _open(files, hints, stack)]
             source = _source(found, bands, settings, hints)
@@ -74,12 +76,20 @@ def _find(paths: Sequence[str | Path]) -> list[Files]:
     return list(dict.fromkeys(files for each in found for files in each))
 
 
-def holds_text(files: Files, hints: Hints) -> bool:
-    """Whether a file is a log or a table. A pipe is not looked at, which would take from it."""
+def stands_alone(files: Files, hints: Hints) -> bool:
+    """Whether a file is a log or a table. Several IQ files or scans can be one recording."""
+    if not (content := _look_at(files, hints)) or content.kind != TEXT:
+        return bool(content and content.holds_levels)
+    with files.data.open("rb") as file:
+        return not as_scan(TextStream(file, content.name), None, hints)
+
+
+def _look_at(files: Files, hints: Hints) -> Content | None:
+    """What a lone file holds. A pipe is not looked at, which would take from it."""
     if files != Files(files.data) or not files.data.is_file():
-        return False
+        return None
     with io.FileIO(files.data) as raw:
-        return _identify(str(files.data), raw, hints).kind == TEXT
+        return _identify(str(files.data), raw, hints)
 
 
 def _one_by_one(named: Sequence[Files]) -> Iterator[tuple[BinaryIO, str]]:

@@ -64,14 +64,15 @@ def open_several(
     def scans() -> Iterator[tuple[TextStream, ScanColumns]]:
         for stream, name in streams:
             text = TextStream(stream, name)
-            if not (scan := _as_scan(text, bands, hints)):
+            if not (scan := as_scan(text, bands, hints)):
                 raise InputError(f"{name} is a log or a trace, which is replayed by itself.")
             yield text, scan
 
     return open_scans(scans(), bands, settings, hints)
 
 
-def _as_scan(text: TextStream, bands: Sequence[Band] | None, hints: Hints) -> ScanColumns | None:
+def as_scan(text: TextStream, bands: Sequence[Band] | None, hints: Hints) -> ScanColumns | None:
+    """The columns of a file, if it is a scan."""
     dialect, lines = _first_lines(text)
     is_log = dialect or fftw.is_fftw(line for _, line in lines)
     return None if is_log else find_scan(text.name, lines, bands, hints)
@@ -119,8 +120,8 @@ def _open_table(
     refuse_swapped_iq(text.name, hints)
     if not columns.binary and (axis := _as_bins(columns, bands, hints)):
         log.info(f"{text.name} is a table of sweeps: {axis}. A row is a slot.")
-        everything = list(range(len(columns.bands)))
-        table = Table(text, columns, TablePlan((), everything, None, [everything]))
+        ascending = np.argsort(np.array(columns.centers_hz)).tolist()
+        table = Table(text, columns, TablePlan((), ascending, None, [ascending]))
         batches = (SlotRows(b.times_s, as_power(b.rows, linear=False)) for b in table.batches())
         return open_spectra(text, batches, [axis], bands, settings, hints)
     if hints.offset_hz and None in columns.centers_hz:
@@ -150,7 +151,7 @@ def _as_bins(columns: Columns, bands: Sequence[Band] | None, hints: Hints) -> Ax
     """The axis of evenly spaced columns, if they are finer than the bands or an analyser's own."""
     if hints.columns is not None or None in columns.centers_hz or len(columns.bands) < _LEAST_BINS:
         return None
-    center_hz = np.array(columns.centers_hz)
+    center_hz = np.sort(np.array(columns.centers_hz))
     step_hz = float(np.diff(center_hz).mean())
     if not (step_hz > 0 and np.allclose(np.diff(center_hz), step_hz, rtol=0.25)):
         return None

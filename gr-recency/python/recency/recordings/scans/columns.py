@@ -154,12 +154,13 @@ def _unheaded_frequency(
     bands: Sequence[Band] | None,
     given: bool,
 ) -> int | None:
-    """The first column, or the one after a count of the rows, if it holds frequencies."""
+    """The first column, or the one after a row count or the levels, if it holds frequencies."""
     if len(filled) < 2 or filled[0] or len(body) < 3:
         return 0 if given else None
     first = _values(body, 0)
     counts = first[:1].sum() <= 1 and np.all(np.diff(first) == 1)
-    column = int(counts and len(filled) > 2 and _runs_one_way(_values(body, 1)))
+    second = (counts and len(filled) > 2) or (len(filled) == 2 and bool(np.all(first < 0)))
+    column = int(second and _runs_one_way(_values(body, 1)))
     title = plain_title(cell_at(header, column))
     named = TIME_NAME.fullmatch(title) or COUNTER_NAME.fullmatch(title)
     # Over a single column, a title line such as "Span;30 MHz" passes for a header.
@@ -170,7 +171,7 @@ def _unheaded_frequency(
     if not _runs_one_way(values):
         return None
     decimals = max(len(re.sub(r"^[^.,]*.?|\D.*", "", cell_at(c, column).strip())) for c in body)
-    columns = len(filled) - column - 1
+    columns = max(1, len(filled) - column - 1)
     return column if guesses.lists_frequencies(name, values, decimals, columns, bands) else None
 
 
@@ -194,7 +195,7 @@ def _choose_levels(
     """Those of --columns, or all that are headed by a time, or else the likeliest one."""
     columns = [n for n in columns if not _NOT_A_LEVEL.search(cell_at(header, n))]
     named = [n for n in columns if _LEVEL_NAME.search(cell_at(header, n).lower())]
-    columns = named or [n for n in columns if n > frequency]
+    columns = named or [n for n in columns if n > frequency] or columns
     columns = [n for n in columns if "%" not in cell_at(header, n)] or columns
     names = [cell_at(header, column) for column in columns]
     if not columns:

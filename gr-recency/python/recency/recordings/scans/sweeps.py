@@ -69,6 +69,7 @@ def read_scan(
 def _points(text: TextStream, columns: ScanColumns) -> tuple[Floats, list[list[str]]]:
     """A row of frequency and levels for each point, and its stamp."""
     wanted, last_level = [columns.frequency, *columns.levels], ""
+    lowest = 0.0
     points: list[list[float]] = []
     stamps: list[list[str]] = []
     for block in text.blocks():
@@ -76,12 +77,12 @@ def _points(text: TextStream, columns: ScanColumns) -> tuple[Floats, list[list[s
             if number < columns.first_line or is_comment(line) or not line.strip(' \t,;|"'):
                 continue
             cells = split(tidy(line), columns.delimiter)
-            if cells[:1] == ["Marker"]:  # The end of WSM's points.
+            if line.lstrip('" ').startswith("Marker"):  # The end of WSM's points.
                 return np.array(points).reshape(-1, len(wanted)), stamps
             if block.unended and ends_in_mid_level([last_level, cell_at(cells, wanted[-1])]):
                 break
             values, stray = numbers([cell_at(cells, column) for column in wanted])
-            if 0 <= values[0] < _HIGHEST_HZ:
+            if lowest <= values[0] < _HIGHEST_HZ:
                 points.append(values)
                 stamps.append([cell_at(cells, column) for column in columns.stamps])
                 last_level = cell_at(cells, wanted[-1])
@@ -90,6 +91,8 @@ def _points(text: TextStream, columns: ScanColumns) -> tuple[Floats, list[list[s
                     text.warn_once("cell", number, message)
             elif [cell.strip() for cell in cells] != columns.header and not is_total(line[:9]):
                 text.warn_once("line", number, f"{quote(line)} is no point, and is skipped.")
+                # Small numbers below other text belong to another table.
+                lowest = lowest or min((point[0] for point in points[:1]), default=0) / 100
         check_size(text.name, len(points) * len(columns.levels))
     return np.array(points).reshape(-1, len(wanted)), stamps
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise, takewhile
+from itertools import pairwise
 
 from recency.bands.text import MAX_BANDS
 from recency.errors import InputError
@@ -127,15 +127,15 @@ def _first_row(name: str, rows: list[Cells], filled: list[int]) -> int:
 def _is_numbered_header(cells: Cells, below: Cells, filled: list[int]) -> bool:
     """Whether a row of numbers is really channel numbers or frequencies over the readings."""
     pairs = [(number(cell_at(cells, n)), number(cell_at(below, n))) for n in filled]
-    labels = len(list(takewhile(lambda n: not is_reading(cell_at(cells, n)), filled)))
+    labels = max(sum(head is None for head, _ in pairs), not is_reading(cell_at(cells, filled[0])))
     labelled = labels > 0 or (
         filled[0] > 0 and not looks_like_stamp(cells[0]) and looks_like_stamp(below[0])
     )
     heads = [head for head, _ in pairs if head is not None and head >= 0]
     if len(heads) < len(pairs) - max(labels, labelled) or len(set(heads)) < len(heads) or not heads:
         return False
-    orderly = heads == sorted(heads) or not any(head % 1 for head in heads)
-    under = pairs[max(1, labels) :] or pairs
+    orderly = sorted(heads) in (heads, heads[::-1]) or not any(head % 1 for head in heads)
+    under = [pair for pair in pairs[1:] if pair[0] is not None] or pairs
     unlike = orderly and all(value is None or not value > 1 for _, value in under)
     large = min(heads) > MAX_LEVEL_DB and not (pairs[-1][1] or 0) > MAX_LEVEL_DB
     counted = len(heads) > 2 and all(b - a == 1 for a, b in pairwise(heads))

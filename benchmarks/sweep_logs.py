@@ -1,4 +1,4 @@
-"""Replays long sweep logs beside pandas.read_csv, which only reads them.
+"""Surveys long sweep logs beside pandas.read_csv, which only reads them.
 
     .venv/bin/python benchmarks/sweep_logs.py [--megabytes 1000] [--peer-python PATH]
 
@@ -71,18 +71,21 @@ def write_log(path: Path, rows: Rows, megabytes: int) -> int:
     return count
 
 
-def replay(path: Path, bands: str) -> Cost:
-    options = ["--bands", bands, "--engine", "direct", "--json"]
-    return measure([sys.executable, "-m", "recency", "replay", str(path), *options])
+def survey(path: Path, bands: str) -> Cost:
+    return measure(
+        [sys.executable, "-m", "recency", "survey", str(path), "--bands", bands, "--json"]
+    )
 
 
 def check(cost: Cost, sweeps: int) -> None:
     """A fast run counts only if it got through the whole log and judged it rightly."""
     summary = json.loads(cost.stdout)
     assert summary["slots"] == sweeps, summary["slots"]
-    assert summary["idle_fraction"] > 0.9, summary["idle_fraction"]
+    assert all(band["readings"] == sweeps for band in summary["bands"])
+    occupancy = [band["occupancy"] for band in summary["bands"]]
+    assert np.median(occupancy) < 0.05, occupancy
     busy = min(summary["bands"], key=lambda band: abs(band["center_hz"] - BUSY_HZ))
-    assert not busy["idle_fraction"], busy
+    assert busy["occupancy"] == 1, busy
 
 
 def install_pandas(folder: Path) -> str:
@@ -109,18 +112,18 @@ def main() -> None:
         peer = args.peer_python or install_pandas(Path(folder, "venv"))
         path = Path(folder, "sweeps.csv")
         write_log(path, rtl_power_rows, 10)
-        replay(path, cases[0].bands)
+        survey(path, cases[0].bands)
         measure([peer, "-c", READ_CSV, str(path)])
         for case in cases:
             sweeps = write_log(path, case.rows, case.megabytes)
-            ours, theirs = replay(path, case.bands), measure([peer, "-c", READ_CSV, str(path)])
+            ours, theirs = survey(path, case.bands), measure([peer, "-c", READ_CSV, str(path)])
             check(ours, sweeps)
             costs.append((ours, theirs))
     report(cases, costs)
 
 
 def report(cases: list[Case], costs: list[tuple[Cost, Cost]]) -> None:
-    print(f"{'':30}{'recency replay':^27}{'pandas.read_csv':^27}")
+    print(f"{'':30}{'recency survey':^27}{'pandas.read_csv':^27}")
     print(f"{'':23}{'MB':>7}" + 2 * f"{'wall s':>9}{'CPU s':>9}{'peak MB':>9}" + "  x pandas")
     for case, (ours, theirs) in zip(cases, costs, strict=True):
         figures = "".join(f"{c.wall_s:9.2f}{c.cpu_s:9.2f}{c.peak_mb:9.0f}" for c in (ours, theirs))

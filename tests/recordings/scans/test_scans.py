@@ -6,18 +6,18 @@ import numpy as np
 import pytest
 
 from recency.comparison.tasks import recordings
-from recency.recordings.hints import Hints
 from recency.errors import InputError
+from recency.recordings.hints import Hints
 from recency.recordings.scans import sweeps
 from tests.recordings.scan_writers import BANDS, HZ, TRUTH, levels_db, rf_explorer, scan, wsm
 from tests.recordings.text_logs import (
     hackrf_binary,
-    sweep_log,
     opened,
     opened_files,
     play,
     played,
     powers_db,
+    sweep_log,
     times,
     verdicts,
 )
@@ -156,6 +156,36 @@ def test_a_column_of_times_is_no_scan(first):
 
 
 @pytest.mark.parametrize(
+    ("first", "unit_hz"),
+    [
+        (np.arange(880, 1080) / 10, 1e6),
+        (np.arange(940, 1200) / 2, 1e6),
+        (np.linspace(2400, 2500, 112).round(3), 1e6),
+        (range(88_000, 108_000, 100), 1e3),
+        (range(433_050, 434_790, 10), 1e3),
+        (range(1_785_000_000, 1_805_000_000, 25_000), 1),
+    ],
+    ids=range(6),
+)
+def test_frequencies_need_no_heading(first, unit_hz):
+    centers_hz = [band.center_hz for band in opened(two_columns(first)).bands]
+    assert np.mean(centers_hz) == pytest.approx(np.mean(first) * unit_hz, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    "first",
+    [
+        1_700_000_000 + 3600 * np.arange(80),
+        123_456 + 103 * np.arange(80),
+        12.25 + np.arange(80) / 4,
+    ],
+    ids=range(3),
+)
+def test_times_before_several_columns_are_no_scan(first):
+    assert len(play(two_columns(first).replace("\n", ",-96\n"))) == 80
+
+
+@pytest.mark.parametrize(
     ("first", "unit", "bands"),
     [
         (range(2400, 2480), "MHz", ["2440M/4M", "2450M/4M"]),
@@ -167,7 +197,12 @@ def test_what_may_be_times_or_frequencies_is_asked_about(first, unit, bands):
     with pytest.raises(InputError, match=r"frequencies or times\. Give --first-column"):
         play(text)
     assert len(play(text, first_column="seconds")) == 80
-    assert len(play(text, bands[0], first_column=unit)) == len(play(text, ",".join(bands))) == 1
+    assert (
+        len(play(text, first_column=unit))
+        == len(play(text, bands[0]))
+        == len(play(text, ",".join(bands)))
+        == 1
+    )
 
 
 def test_a_unit_in_doubt_is_settled_by_the_bands_or_the_flag():

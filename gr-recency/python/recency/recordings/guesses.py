@@ -26,9 +26,9 @@ _CLOCK_STEPS = np.array([0.01, 0.02, 0.05, 0.1, 0.2, 0.25, 0.5, 1, 2, 3, 5, 10, 
 _CLOCK_STEPS = np.append(_CLOCK_STEPS, [100, 120, 200, 250, 300, 500, 600, 1000])
 _UNIX_TIMES = (1e9, 2.3e9)  # 2001 to 2042, or the L band in hertz.
 _HIGHEST_HZ = 1e11  # Above it lies Unix time in milliseconds.
-# Where a scan's top frequency may lie if it names no unit. The range is over a thousandfold, so
-# 2.4 may be MHz or GHz, and 2400000 may be Hz or kHz.
-_USUAL_TOPS_HZ = (1e6, 1e10)
+_NEAR_ZERO_STEPS = 10
+# Where a scan's top frequency lies in each unit. So 2.4 may be MHz or GHz, and 2400000 Hz or kHz.
+_USUAL_TOPS = {"hz": (1e6, 1e13), "khz": (1e4, 1e7), "mhz": (0, 1e4), "ghz": (0, 10)}
 
 
 def is_linear(name: str, levels: Power, given: str | None, from_rtl_power: bool = False) -> bool:
@@ -65,57 +65,63 @@ def lists_frequencies(
         decimals: How many they are written with.
         columns: How many columns of levels follow. A scan has one, as a rule.
     """
-    verdict = _like_frequencies(values, decimals, columns)
+    low, step = float(values.min()), float(np.median(np.abs(np.diff(values))))
+    # Steps differ by the rounding of the last digit, or of an analyser's 32-bit float.
+    slack = min(1.01 * 10.0**-decimals + 2e-7 * low, step / 8)
+    even = bool(np.mean(np.abs(np.abs(np.diff(values)) - step) <= slack) >= 0.75)
+    if not 0 <= low < _HIGHEST_HZ or (low > 1e4 and step <= 1) or (low > 1e7 and step < 100):
+        return False
+    if not even and (columns > 1 or low <= _NEAR_ZERO_STEPS * step or low > _UNIX_TIMES[0]):
+        return False
+    verdict = _like_frequencies(low, step, decimals, columns) if even else None
     # As a table, it would need a band for each column.
-    misfits = bands is not None and len(bands) != columns
-    if misfits and (verdict is None or (columns == 1 and values.min() < _UNIX_TIMES[0])):
+    if bands and len(bands) != columns and (verdict is None or (columns == 1 and low < 1e9)):
         return True
-    if verdict is None:
+    if verdict is None and not any(_within_reach(band, low, step) for band in bands or ()):
         raise InputError(
             f"The first column of {name} ({values[0]:.12g}, {values[1]:.12g}, ...) may be "
             "frequencies or times. Give --first-column with its unit, such as MHz or seconds."
         )
-    return verdict
+    return verdict is not False
 
 
-def _like_frequencies(values: Floats, decimals: int, columns: int) -> bool | None:
-    """None is doubt. A timer starts near zero or anywhere, and a scan at a round frequency."""
-    steps = np.abs(np.diff(values))
-    low, step = float(values.min()), float(np.median(steps))
-    # Steps differ by the rounding of the last digit, or of an analyser's 32-bit float.
-    slack = min(1.01 * 10.0**-decimals + 2e-7 * low, step / 8)
-    even = np.mean(np.abs(steps - step) <= slack) >= 0.75
-    clocklike = bool(np.isclose(step, _CLOCK_STEPS, rtol=0.01).any())
-    if not 0 <= low < _HIGHEST_HZ or (low > 1e4 and step <= 1) or (low > 1e7 and step < 100):
-        return False
+def _like_frequencies(low: float, step: float, decimals: int, columns: int) -> bool | None:
+    """For even steps. None is doubt. A timer starts at zero or anywhere, a scan on its raster."""
     if _UNIX_TIMES[0] < low < _UNIX_TIMES[1] and step <= DAY_S:
-        minutes = abs(step / 300 - round(step / 300)) < 0.01
-        return False if step < 1000 or not even else None if minutes else True
-    if low <= 10 * step:  # tinySA starts at 0 Hz, with steps that no logger would be set to.
-        odd_step = float(f"{step:.2e}") != round(step, 9)
-        if columns > 1 or not even:
+        if step < 1000 or (columns > 1 and step % 2500):
             return False
-        return True if step > 1e4 and odd_step else None if step > 1e4 or odd_step else False
-    if not even:
-        return None if columns == 1 else False
+        return True if step % 300 and not step % 100 else None
+    if low <= _NEAR_ZERO_STEPS * step:  # tinySA starts at 0 Hz, with steps that no logger has.
+        odd = step > 0.1 and float(f"{step:.2e}") != round(step, 9)
+        return False if columns > 1 or not (odd or step > 1e4) else (odd and step > 1e4) or None
+    if low > 1e7:
+        return step > 1000 or low % 1000 == 0 or (None if columns == 1 else False)
+    clocklike = bool(np.isclose(step, _CLOCK_STEPS, rtol=0.01).any())
     on_raster = abs(2 * low / step - round(2 * low / step)) < 1e-3
-    like_a_dial = step < 0.5 or decimals >= 3 or (low >= 1e5 and low % 1000 == 0)
-    if not clocklike or (on_raster and like_a_dial):
-        return True if columns == 1 or low > 1e7 else None
-    return None if columns == 1 else False
+    if low > 1e4:  # kHz, or else seconds of the day or milliseconds since a reset.
+        like_a_dial = low % 5 == 0 and (not clocklike or (on_raster and (step > 60 or low > DAY_S)))
+    else:
+        like_a_dial = not clocklike or (on_raster and (step < 0.99 or decimals >= 3))
+    if columns == 1:
+        return like_a_dial or None
+    return None if like_a_dial and (decimals >= 3 or not clocklike) else False
+
+
+def _within_reach(band: Band, low: float, step: float) -> bool:
+    """Whether a band would hold some points of a scan that starts so, in any unit."""
+    top = 3 * low if low > _NEAR_ZERO_STEPS * step else 2000 * step
+    center_hz, width_hz = band.center_hz or 0.0, band.width_hz or 0.0
+    return any(low <= center_hz / u <= top and width_hz / u >= step for u in UNITS_HZ.values())
 
 
 def frequency_unit_hz(name: str, values: Floats, bands: Sequence[Band] | None) -> float:
     """The unit of a scan that states none: the one that puts the bands in it, or else the usual."""
     low, top = float(values.min()), float(values.max())
     centers_hz = np.array([band.center_hz or 0.0 for band in bands or ()])
-    holding = [
-        unit
-        for unit in UNITS_HZ.values()
-        if any(abs(centers_hz / unit - (low + top) / 2) <= top - low)
-    ]
-    usual = [u for u in UNITS_HZ.values() if _USUAL_TOPS_HZ[0] < top * u <= _USUAL_TOPS_HZ[1]]
-    units = [unit for unit in holding if unit in usual] or holding or usual or [1.0]
+    middle = (low + top) / 2
+    holding = [u for u in UNITS_HZ.values() if any(abs(centers_hz / u - middle) <= top - low)]
+    usual = [UNITS_HZ[unit] for unit, (least, most) in _USUAL_TOPS.items() if least < top <= most]
+    units = [unit for unit in holding if unit in usual] or holding or usual or [1e6]
     if len(units) > 1:
         raise InputError(
             f"{name} names no unit, so it may end at {hertz(top * units[0])} or at "

@@ -1,9 +1,13 @@
 """What a user tells us about a recording."""
 
+import logging
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 
 from recency.bands.converter import Converter
 from recency.options import documented, option
+
+log = logging.getLogger(__name__)
 
 
 # fmt: off
@@ -36,3 +40,10 @@ class Hints(Converter):
         "Hz, kHz, MHz or GHz for a scan; seconds or days for a table.",
         "Recording", "First Column Is", choices=("Hz", "kHz", "MHz", "GHz", "seconds", "days"))
 # fmt: on
+
+
+def note_unused(name: str, kind: str, flags: Mapping[str, object]) -> None:
+    """Warn of each flag that was given for a kind of recording to which it does not apply."""
+    for flag, value in flags.items():
+        if value is not None:
+            log.warning(f"{name} is {kind}, so {flag} means nothing and is ignored.")

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, BinaryIO
 from recency.bands.band import Band
 from recency.errors import InputError
 from recency.recordings.files import Files, find_files
-from recency.recordings.hints import Hints
+from recency.recordings.hints import Hints, note_unused
 from recency.recordings.identify import RAW, TEXT, Content, identify
 from recency.recordings.iq import gnuradio_meta, portapack
 from recency.recordings.iq.hopping import find_tunings, fit_dwell, hopping_source, stream_with_gaps
@@ -23,8 +23,8 @@ from recency.recordings.iq.names import name_facts
 from recency.recordings.iq.recording import Recording, resolve
 from recency.recordings.iq.streams import FileStream, PipeStream
 from recency.recordings.text.stream import TextStream
-from recency.recordings.text_formats import (as_scan,
-    note_unused,
+from recency.recordings.text_formats import (
+    as_scan,
     note_unused_by_levels,
     open_several,
     open_text,

@@ -2,21 +2,20 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate, tee
 
 import numpy as np
 
 from recency.bands.band import Band, hertz
 from recency.bands.plan import plan_bands
 from recency.detection.bins import Bins, Floats, Power
-from recency.detection.reading import Reading, Readings, Spectrum
 from recency.errors import InputError
 from recency.recordings.hints import Hints
+from recency.recordings.ranges import Ranges
 from recency.recordings.text.cells import MAX_LEVEL_DB
 from recency.recordings.text.source import LevelSource, SlotRows, linear_power
 from recency.recordings.text.stream import Feed
 from recency.sensing.settings import Settings
-from recency.sensing.source import Source, neighbour_views
+from recency.sensing.source import Source
 
 # Points this many steps apart lie on either side of a range that was not scanned.
 _GAP_STEPS = 8
@@ -45,11 +44,6 @@ class Axis:
         width = hertz(round(self.bins.width_hz, 1))
         return f"{hertz(low_hz)} to {hertz(high_hz)}, {len(self.bins.center_hz):,} bins of {width}"
 
-    def distance_hz(self, band: Band) -> float:
-        """How far a band's centre is from the nearest span."""
-        center_hz = sum(band.edges_hz) / 2
-        return min(max(low - center_hz, center_hz - high) for low, high in self.spans_hz)
-
 
 def open_spectra(
     feed: Feed,
@@ -68,7 +62,7 @@ def open_spectra(
         bands = sorted(planned, key=lambda band: band.edges_hz)
     if len(axes) == 1:
         return LevelSource(feed, batches, axes[0].bins, bands, settings)
-    return _Ranges(feed, batches, axes, bands, settings)
+    return Ranges(feed, batches, [axis.bins for axis in axes], bands, settings)
 
 
 def refuse_swapped_iq(name: str, hints: Hints) -> None:
@@ -97,82 +91,6 @@ def _on_air(axis: Axis, hints: Hints) -> Axis:
     )
     edges_hz = np.sort(hints.band_hz(np.ravel(axis.spans_hz))).tolist()
     return Axis(bins, list(zip(edges_hz[::2], edges_hz[1::2], strict=True)))
-
-
-class _Ranges(Source):
-    """Ranges with bins of different widths. Their noise levels differ, so each has a detector."""
-
-    complete = True
-
-    def __init__(
-        self,
-        feed: Feed,
-        batches: Iterator[SlotRows],
-        axes: Sequence[Axis],
-        bands: Sequence[Band],
-        settings: Settings,
-    ) -> None:
-        super().__init__(bands, neighbour_views(len(bands), settings.view_width))
-        self._feed = feed
-        homes = np.array([np.argmin([axis.distance_hz(band) for axis in axes]) for band in bands])
-        edges = list(accumulate((len(axis.bins.center_hz) for axis in axes), initial=0))
-        used = sorted(set(homes.tolist()))
-        self._parts = [
-            LevelSource(
-                Feed(feed.name, None),
-                _columns(copy, slice(edges[n], edges[n + 1])),
-                axes[n].bins,
-                [band for band, home in zip(bands, homes, strict=True) if home == n],
-                settings,
-            )
-            for n, copy in zip(used, tee(batches, len(used)), strict=True)
-        ]
-        self._numbers = np.arange(len(bands))
-        self._band_order = np.argsort(np.argsort(homes, kind="stable"))
-        center_hz = np.concatenate([axes[n].bins.center_hz for n in used])
-        self._bin_order = np.argsort(center_hz)
-        self._center_hz = center_hz[self._bin_order]
-
-    def advance(self, band: int) -> bool:
-        if not all(part.advance(0) for part in self._parts):
-            return False
-        self.time_s, self.slot_s = self._parts[0].time_s, self._parts[0].slot_s
-        self.started = self._feed.started
-        self._look_at(self.views[band])
-        return True
-
-    def reading(self, band: int) -> Reading:
-        return self.readings().column(band)
-
-    def readings(self) -> Readings:
-        table = np.hstack([part.readings().table for part in self._parts])
-        return Readings(self._numbers, table[:, self._band_order])
-
-    def spectrum(self) -> Spectrum | None:
-        spectra = [spectrum for part in self._parts if (spectrum := part.spectrum())]
-        if len(spectra) < len(self._parts):
-            return None
-        _, *levels = (np.concatenate(each)[self._bin_order] for each in zip(*spectra, strict=True))
-        return Spectrum(self._center_hz, *levels)
-
-    def configure(self, settings: Settings) -> None:
-        for part in self._parts:
-            part.configure(settings)
-
-    def progress(self) -> float | None:
-        return self._feed.progress()
-
-    def interrupt(self) -> None:
-        self._feed.interrupt()
-
-    def close(self) -> None:
-        for part in self._parts:
-            part.close()
-        self._feed.close()
-
-
-def _columns(batches: Iterator[SlotRows], columns: slice) -> Iterator[SlotRows]:
-    return (SlotRows(each.times_s, np.ascontiguousarray(each.rows[:, columns])) for each in batches)
 
 
 def as_power(levels: Power, linear: bool) -> Power:

@@ -19,7 +19,8 @@ from recency.errors import InputError
 from recency.recordings import guesses
 from recency.recordings.hints import Hints
 from recency.recordings.tables.bands import heading_frequencies_hz, parse_columns
-from recency.recordings.tables.columns import COUNTER_NAME, TIME_NAME, plain_title
+from recency.recordings.tables.column import plain_title
+from recency.recordings.tables.columns import COUNTER_NAME, TIME_NAME
 from recency.recordings.tables.outline import Cells, Line, cell_at, find_outline
 from recency.recordings.text.cells import DELIMITERS, is_number, number, split
 from recency.recordings.text.clock import looks_like_stamp

@@ -92,7 +92,7 @@ def _points(text: TextStream, columns: ScanColumns) -> tuple[Floats, list[list[s
             elif [cell.strip() for cell in cells] != columns.header and not is_total(line[:9]):
                 text.warn_once("line", number, f"{quote(line)} is no point, and is skipped.")
                 # Small numbers below other text belong to another table.
-                lowest = lowest or min((point[0] for point in points[:1]), default=0) / 100
+                lowest = lowest or min((point[0] for point in points[:1]), default=0) / 10
         check_size(text.name, len(points) * len(columns.levels))
     return np.array(points).reshape(-1, len(wanted)), stamps
 

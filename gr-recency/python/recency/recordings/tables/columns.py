@@ -5,8 +5,6 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
@@ -15,18 +13,16 @@ from recency.errors import InputError
 from recency.recordings import guesses
 from recency.recordings.hints import Hints
 from recency.recordings.tables.bands import heading_frequencies_hz
+from recency.recordings.tables.column import Column
 from recency.recordings.tables.outline import (
     STATE_WORDS,
-    WORDS,
     Line,
     cell_at,
     find_outline,
-    is_reading,
     no_readings,
 )
-from recency.recordings.text.cells import MAX_LEVEL_DB, number
-from recency.recordings.text.clock import DAY_S, SERIAL_DAYS, looks_like_stamp
-from recency.units import quote
+from recency.recordings.text.cells import number
+from recency.recordings.text.clock import DAY_S, looks_like_stamp
 
 log = logging.getLogger(__name__)
 
@@ -83,68 +79,13 @@ class Columns:
         return [cell_at(self.header, column) for column in self.bands]
 
 
-@dataclass(frozen=True)
-class _Column:
-    """One column of the first rows, without its empty cells."""
-
-    place: int
-    heading: str
-    cells: list[str]
-
-    def __str__(self) -> str:
-        return quote(self.heading) if self.heading else f"{self.place + 1} from the left"
-
-    @cached_property
-    def title(self) -> str:
-        """The heading in plain words. Past the first column, one letter is just a band's name."""
-        title = plain_title(self.heading)
-        return title if len(title) > 1 or not self.place else ""
-
-    @cached_property
-    def values(self) -> list[float]:
-        readings = filter(is_reading, self.cells)
-        return [WORDS.get(cell.lower(), number(cell) or 0.0) for cell in readings]
-
-    @property
-    def counts_up(self) -> bool:
-        return len(set(self.values)) > 2 and all(0 <= a <= b for a, b in pairwise(self.values))
-
-    @property
-    def is_serial_date(self) -> bool:
-        days = (SERIAL_DAYS[0] < value < SERIAL_DAYS[1] and not value % 1 for value in self.values)
-        return bool(self.values) and all(days)
-
-    @property
-    def is_time_of_day(self) -> bool:
-        falls = sum(b < a for a, b in pairwise(self.values))
-        return (
-            all(0 <= value < 1 for value in self.values)
-            and any(self.values)
-            and 8 * falls <= len(self.values)
-        )
-
-    @property
-    def is_text(self) -> bool:
-        texts = sum(number(cell) is None and not is_reading(cell) for cell in self.cells)
-        return 2 * texts > len(self.cells)
-
-    @property
-    def is_binary(self) -> bool:
-        return sum(value in (0, 1) for value in self.values) > 0.75 * len(self.values)
-
-    @property
-    def is_levels(self) -> bool:
-        sizes = sorted(map(abs, self.values))
-        return not set(self.values) <= {0, 1} and sizes[len(sizes) // 2] <= MAX_LEVEL_DB
-
-
 def find_columns(name: str, lines: Sequence[Line], hints: Hints) -> Columns:
     """Work out a table from its first lines."""
     outline = find_outline(name, lines)
     header, body = outline.header, outline.body
     width = max(len(header), Counter(map(len, body)).most_common(1)[0][0])
     columns = [
-        _Column(place, cell_at(header, place), [c for row in body if (c := cell_at(row, place))])
+        Column(place, cell_at(header, place), [c for row in body if (c := cell_at(row, place))])
         for place in range(width)
     ]
     _check_shape(name, columns)
@@ -171,12 +112,7 @@ def find_columns(name: str, lines: Sequence[Line], hints: Hints) -> Columns:
     )
 
 
-def plain_title(heading: str) -> str:
-    """A heading's words, in lower case."""
-    return " ".join(re.findall("[a-z0-9]+", heading.lower()))
-
-
-def _time_unit_s(name: str, stamps: list[_Column], hints: Hints) -> float | None:
+def _time_unit_s(name: str, stamps: list[Column], hints: Hints) -> float | None:
     if len(stamps) != 1:
         return None
     named = TIME_NAME.fullmatch(stamps[0].title)
@@ -186,7 +122,7 @@ def _time_unit_s(name: str, stamps: list[_Column], hints: Hints) -> float | None
     return stated_s or guesses.time_unit_s(name, stamps[0].values, "date" in stamps[0].title)
 
 
-def _frequencies_hz(title: str, columns: list[_Column]) -> dict[int, float | None]:
+def _frequencies_hz(title: str, columns: list[Column]) -> dict[int, float | None]:
     """By place. RF Explorer states a start and a step, and its older versions have no header."""
     centers_hz = heading_frequencies_hz([column.heading for column in columns])
     if (stated := _RF_EXPLORER.search(title)) and not any(centers_hz):
@@ -197,8 +133,8 @@ def _frequencies_hz(title: str, columns: list[_Column]) -> dict[int, float | Non
 
 
 def _without_side_columns(
-    columns: list[_Column], centers_hz: dict[int, float | None]
-) -> list[_Column]:
+    columns: list[Column], centers_hz: dict[int, float | None]
+) -> list[Column]:
     """Where some headings are frequencies, the others are no bands. Nor is a position, ever."""
     placed = any(centers_hz.values())
     kept = []
@@ -210,7 +146,7 @@ def _without_side_columns(
     return kept
 
 
-def _check_shape(name: str, columns: list[_Column]) -> None:
+def _check_shape(name: str, columns: list[Column]) -> None:
     """Refuse the tables of other shapes that would pass for one of levels."""
     headings = [column.heading.lower() for column in columns]
     if "hz_low" in headings:
@@ -228,10 +164,10 @@ def _check_shape(name: str, columns: list[_Column]) -> None:
             )
 
 
-def _sort_out(columns: list[_Column], hints: Hints) -> tuple[list[_Column], list[_Column]]:
+def _sort_out(columns: list[Column], hints: Hints) -> tuple[list[Column], list[Column]]:
     """Return the columns of the time, and those that may be bands."""
-    stamps: list[_Column] = []
-    bands: list[_Column] = []
+    stamps: list[Column] = []
+    bands: list[Column] = []
     for column in columns:
         leads = not bands and column.counts_up
         timed = leads and (column.values[0] > _UNIX_TIME_S or any(v % 1 for v in column.values))
@@ -258,9 +194,7 @@ def _sort_out(columns: list[_Column], hints: Hints) -> tuple[list[_Column], list
     return stamps, bands
 
 
-def _of_one_kind(
-    name: str, columns: list[_Column], hints: Hints
-) -> tuple[list[_Column], bool, bool]:
+def _of_one_kind(name: str, columns: list[Column], hints: Hints) -> tuple[list[Column], bool, bool]:
     """Drop the columns that are unlike most. Also return whether the rest are 0/1, or linear."""
     filled = [column for column in columns if column.values]
     if not filled:

@@ -115,8 +115,8 @@ def test_a_scan_does_not_mix_with_a_table(tmp_path):
 
 
 def test_a_table_below_the_points_is_no_part_of_the_scan(caplog):
-    assert opened(scan() + "Per cent,dB\n25,10\n50,20\n").bands == opened(scan()).bands
-    assert "line 601: 'Per cent,dB' is no point" in caplog.text
+    assert opened(SCANS["kHz"] + "Per cent;dB\n25;10\n50;20\n").bands == opened(scan()).bands
+    assert "line 601: 'Per cent;dB' is no point" in caplog.text
 
 
 def test_a_cut_last_level_is_no_signal():

@@ -36,7 +36,7 @@ class Axis:
         everywhere = np.ones(len(center_hz), bool)
         hop = np.zeros(len(center_hz), np.int64)
         runs = np.split(center_hz, np.flatnonzero(np.diff(center_hz) > _GAP_STEPS * step_hz) + 1)
-        spans_hz = [(run[0] - step_hz / 2, run[-1] + step_hz / 2) for run in runs]
+        spans_hz = [(run[0], run[-1] + step_hz) for run in runs]
         return cls(Bins(center_hz, step_hz, 1.0, everywhere, everywhere, hop=hop), spans_hz)
 
     def __str__(self) -> str:

@@ -13,7 +13,7 @@ from recency.comparison.results import Comparison
 from recency.errors import InputError, RecencyError
 from recency.recordings.files import Files, find_files
 from recency.recordings.hints import Hints
-from recency.recordings.opening import stands_alone, open_recording
+from recency.recordings.opening import open_recording, stands_alone
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source
 

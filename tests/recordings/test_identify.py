@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from recency.recordings.identify import TEXT, identify
-from tests.recordings.text_logs import Trickle, play, sweep_log
+from tests.recordings.text_logs import Trickle, measured, play, sweep_log
 
 LOG = "".join(sweep_log("hackrf_sweep", bins=5).splitlines(keepends=True)[:12])
 TRACE = "time,868.1M,868.3M\n" + "".join(f"2024-01-31 12:00:0{n},{n % 2},1\n" for n in range(8))
@@ -25,7 +25,8 @@ def looks_like_text(data):
 def test_compressed_text_is_streamed_in_any_number_of_members(module):
     data = module.compress(LOG[:300].encode()) + module.compress(LOG[300:].encode())
     assert looks_like_text(data)
-    assert play(data) == play(Trickle(data, 7)) == play(LOG)
+    assert play(data) == play(LOG)
+    assert measured(play(Trickle(data, 7))) == measured(play(Trickle(LOG.encode(), 7)))
 
 
 @pytest.mark.parametrize("text", [LOG, TRACE, "1\n", "Обзор диапазона, крыша\n"], ids=range(4))

@@ -145,6 +145,11 @@ def verdicts(slots):
     return [[reading.idle for reading in readings] for _, readings in slots]
 
 
+def measured(slots):
+    """All but the floor, which in a file looks some way ahead and in a pipe cannot."""
+    return [(time_s, [(r.idle, r.power_db) for r in readings]) for time_s, readings in slots]
+
+
 def powers_db(slots):
     return np.array([[reading.power_db for reading in readings] for _, readings in slots], float)
 

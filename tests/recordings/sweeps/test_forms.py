@@ -13,7 +13,6 @@ from recency.bands.lists import parse_bands
 from recency.errors import InputError
 from recency.recordings.hints import Hints
 from recency.recordings.opening import open_recording
-from recency.recordings.sweeps import csv_rows
 from recency.sensing.settings import Settings
 from tests.recordings.text_logs import (
     BANDS,
@@ -25,6 +24,7 @@ from tests.recordings.text_logs import (
     fftw_log,
     hackrf_binary,
     log_rows,
+    measured,
     opened,
     opened_files,
     play,
@@ -95,7 +95,8 @@ def test_rtl_power_fftw(name, caplog):
     assert_alike(slots, SOAPY)
     assert times(slots) == TIMES_S
     assert source.started.replace(microsecond=0) == START.replace(tzinfo=timezone.utc)
-    assert play(Trickle(data.encode() if isinstance(data, str) else data, 97), BANDS) == slots
+    pipe = Trickle(data.encode() if isinstance(data, str) else data, 97)
+    assert measured(play(pipe, BANDS)) == measured(slots)
     assert not caplog.records
 
 
@@ -115,15 +116,12 @@ def linear(log, gain_db=0, style=".5g"):
     )
 
 
-@pytest.mark.parametrize("compiled", [False, True])
 @pytest.mark.parametrize(
     ("log", "gain_db", "style"),
     [(SOAPY, -50, ".7e"), (KEENERDS, 0, ".5g"), (KEENERDS, 50, ".5g"), (KEENERDS, 70, ".5g")],
     ids=range(4),
 )
-def test_linear_power_is_recognised(log, gain_db, style, compiled, monkeypatch):
-    if compiled:
-        monkeypatch.setattr(csv_rows, "_COMPILE_FROM_BYTES", 0)
+def test_linear_power_is_recognised(log, gain_db, style):
     assert_alike(play(linear(log, gain_db, style), BANDS), log, gain_db)
 
 

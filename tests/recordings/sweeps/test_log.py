@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from recency.errors import InputError
-from recency.recordings.sweeps import csv_rows as sweep_rows
 from recency.recordings.sweeps import hops as sweep_hops
 from recency.recordings.text import stream as text_stream
 from tests.recordings.text_logs import (
@@ -16,6 +15,7 @@ from tests.recordings.text_logs import (
     SWEEPS,
     TRUTH,
     Trickle,
+    measured,
     opened,
     play,
     sweep_log,
@@ -91,20 +91,15 @@ def test_however_it_is_saved_or_piped_a_log_gives_the_same_slots(name, clean, ca
     data = SAVED_AS[name]
     data = data.encode() if isinstance(data, str) else data
     assert play(data, BANDS) == clean
-    assert play(Trickle(data, 97), BANDS) == clean
+    assert measured(play(Trickle(data, 97), BANDS)) == measured(clean)
     assert not caplog.records
 
 
-@pytest.mark.parametrize(
-    "name", ["gzip", "decimal commas", "month names", "blank rows and padding"]
-)
-def test_the_compiled_scanner_reads_what_python_does(name, clean, monkeypatch):
+def test_the_compiled_scanner_reads_what_python_does(clean):
     odd = ["nan", "-1.#J", "", "oops", "-5.9e+01", "-600E-1", "-6e1", "-59.1234567", "-5x.25"]
     holes = re.sub(r"-59\.[0-8]\d", lambda m: odd[int(m[0][4])] if m[0][5] < "4" else m[0], LOG)
-    expected = play(holes, BANDS)
-    monkeypatch.setattr(sweep_rows, "_COMPILE_FROM_BYTES", 0)
-    assert play(SAVED_AS[name], BANDS) == clean
-    assert play(holes, BANDS) == expected != clean
+    quoted = re.sub(r"(?m)^[^,]+", r'"\g<0>"', holes)  # The scanner leaves such lines to Python.
+    assert play(holes, BANDS) == play(quoted, BANDS) != clean
 
 
 @pytest.mark.parametrize("mark", ["nan", "-inf", "-nan(ind)", "-1.#J", "", "#N/A", "-9999"])
@@ -133,7 +128,7 @@ def test_a_log_may_start_in_mid_row(cut):
 
 @pytest.mark.parametrize("cut", [15, 40, 100, 300, 500])
 def test_a_cut_last_sweep_is_left_out(cut, clean):
-    assert play(LOG[:-cut], BANDS) == clean[:-1]
+    assert measured(play(LOG[:-cut], BANDS)) == measured(clean[:-1])
 
 
 def test_a_level_cut_short_is_not_taken_for_a_signal():
@@ -145,7 +140,7 @@ def test_a_level_cut_short_is_not_taken_for_a_signal():
 def test_a_cut_gzip_file_plays_as_far_as_it_goes(clean, caplog):
     slots = play(SAVED_AS["gzip"][:-600], BANDS)
     assert 4 < len(slots) < SWEEPS
-    assert slots == clean[: len(slots)]
+    assert measured(slots) == measured(clean[: len(slots)])
     assert "cut short" in caplog.text
 
 

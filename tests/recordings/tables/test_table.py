@@ -5,7 +5,7 @@ import pytest
 
 from recency.bands.band import Band
 from recency.errors import InputError
-from tests.recordings.text_logs import Trickle, opened, play, times, verdicts
+from tests.recordings.text_logs import Trickle, measured, opened, play, times, verdicts
 
 IDLE = np.random.default_rng(2).random((80, 4)) < [0.2, 0.9, 0.0, 0.5]
 LEVELS_DB = np.random.default_rng(3).normal([-95, -96, -95, -94], 1, IDLE.shape) + 25 * ~IDLE
@@ -136,7 +136,7 @@ def test_levels_are_judged_and_a_column_that_is_always_busy_is_not_its_own_floor
     slots = play(text)
     assert np.mean(np.array(verdicts(slots)) == IDLE) > 0.99
     assert not any(row[2] for row in verdicts(slots))
-    assert play(Trickle(text.encode(), 50)) == slots
+    assert measured(play(Trickle(text.encode(), 50))) == measured(slots)
 
 
 def test_the_order_of_columns_does_not_move_a_floor():

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, tee
+from threading import Lock
 
 import numpy as np
 
@@ -32,10 +33,11 @@ class Ranges(Source):
         homes = np.array([np.argmin([_distance_hz(band, axis) for axis in axes]) for band in bands])
         edges = list(accumulate((len(axis.center_hz) for axis in axes), initial=0))
         used = sorted(set(homes.tolist()))
+        lock = Lock()
         self._parts = [
             LevelSource(
-                Feed(feed.name, None),
-                _columns(copy, slice(edges[n], edges[n + 1])),
+                Feed(feed.name, feed.size),
+                _columns(copy, slice(edges[n], edges[n + 1]), lock),
                 axes[n],
                 [band for band, home in zip(bands, homes, strict=True) if home == n],
                 settings,
@@ -86,8 +88,14 @@ class Ranges(Source):
         self._feed.close()
 
 
-def _columns(batches: Iterator[SlotRows], columns: slice) -> Iterator[SlotRows]:
-    return (SlotRows(each.times_s, np.ascontiguousarray(each.rows[:, columns])) for each in batches)
+def _columns(batches: Iterator[SlotRows], columns: slice, lock: Lock) -> Iterator[SlotRows]:
+    """Each range reads ahead on a thread of its own, and `tee` serves one at a time."""
+    while True:
+        with lock:
+            batch = next(batches, None)
+        if batch is None:
+            return
+        yield SlotRows(batch.times_s, batch.rows[:, columns].copy())
 
 
 def _distance_hz(band: Band, bins: Bins) -> float:

@@ -9,7 +9,6 @@ from itertools import islice
 
 import numpy as np
 
-from recency import jit
 from recency.recordings.sweeps import scanner
 from recency.recordings.sweeps.rows import HEAD_CELLS, Rows
 from recency.recordings.text.cells import DELIMITERS, ends_in_mid_level, number, numbers, split
@@ -17,7 +16,6 @@ from recency.recordings.text.stream import Lines, TextStream
 from recency.textfiles import decode, is_comment
 from recency.units import quote
 
-_COMPILE_FROM_BYTES = 2**23  # Python parses this much while compiled code would still be loading.
 _STAMP_BYTES = 80
 _BLOCKS_AHEAD = 3
 _WIDEST_STEP_HZ = 20e6
@@ -53,16 +51,12 @@ def find_dialect(line_number: int, line: str) -> Dialect | None:
 
 
 def read_rows(text: TextStream, dialect: Dialect) -> Iterator[Rows]:
-    """All the rows. Those of a long file are parsed on another thread, a block or two ahead."""
-    if (text.size or 0) < _COMPILE_FROM_BYTES:
-        seen_bytes = 0
-        for block in text.blocks():
-            seen_bytes += len(block.data)
-            if rows := parse_block(text, block, dialect, seen_bytes >= _COMPILE_FROM_BYTES):
-                yield rows
+    """All the rows. Those of a file are parsed on another thread, a block or two ahead."""
+    if text.size is None:
+        yield from filter(len, (parse_block(text, block, dialect) for block in text.blocks()))
         return
     with ThreadPoolExecutor(1, "recency-scan") as pool:
-        parsing = (pool.submit(parse_block, text, block, dialect, True) for block in text.blocks())
+        parsing = (pool.submit(parse_block, text, block, dialect) for block in text.blocks())
         waiting = deque(islice(parsing, _BLOCKS_AHEAD))
         while waiting:
             if rows := waiting.popleft().result():
@@ -70,18 +64,16 @@ def read_rows(text: TextStream, dialect: Dialect) -> Iterator[Rows]:
             waiting.extend(islice(parsing, 1))
 
 
-def parse_block(text: TextStream, block: Lines, dialect: Dialect, compiled: bool) -> Rows:
+def parse_block(text: TextStream, block: Lines, dialect: Dialect) -> Rows:
     """Parse one block. Python reads whatever lines the compiled scanner does not."""
     data = np.frombuffer(block.data, np.uint8)
     edges = np.zeros(block.line_count + 1, np.int64)
     counts = np.full(block.line_count, scanner.UNREAD, np.int64)
     heads, levels = np.empty((block.line_count, HEAD_CELLS)), np.empty(0, np.float32)
-    if compiled and dialect.delimiter != " " and not block.unended:
+    if dialect.delimiter != " " and not block.unended:
         levels, delimiter = np.empty(len(data), np.float32), ord(dialect.delimiter)
-        scan = jit.compiled(scanner.scan)
-        levels = levels[
-            : scan(data, delimiter, dialect.stamp_cells, heads, levels, counts, edges[1:])
-        ]
+        scanner.scan(data, delimiter, dialect.stamp_cells, heads, levels, counts, edges[1:])
+        levels = levels[: np.maximum(counts, 0).sum()]
     else:
         edges[1:] = np.flatnonzero(data == ord("\n")) + 1
     starts = np.cumsum(np.maximum(counts, 0)) - counts

@@ -1,10 +1,11 @@
-"""Reads the plain rows of a long sweep log as machine code. Numba compiles `scan`."""
+"""Reads the plain rows of a sweep log, as machine code."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from recency.detection.bins import Floats, Ints
 from recency.jit import kernel
+from recency.native import native
 from recency.recordings.sweeps.rows import HEAD_CELLS, Levels
 
 UNREAD = -1
@@ -19,6 +20,7 @@ _TENS = 10.0 ** np.arange(64)
 _0, _1, _2, _3, _4, _5, _6, _7, _8 = np.arange(9, dtype=np.uint64)
 
 
+@native
 def scan(
     data: _Bytes,
     delimiter: int,
@@ -27,10 +29,10 @@ def scan(
     levels: Levels,
     counts: Ints,
     ends: Ints,
-) -> int:
-    """Put each line's numbers into `heads` and `levels`, and return how many levels there are.
+) -> None:
+    """Put each line's numbers into `heads` and `levels`.
 
-    `counts` gets each line's share of them, and `ends` where the next line starts. A line that
+    `counts` gets each line's count of levels, and `ends` where the next line starts. A line that
     holds more than plain numbers and the tools' own marks for no reading is counted as UNREAD.
     """
     at = total = _0
@@ -70,7 +72,6 @@ def scan(
         counts[line] = np.int64(total - first) if plain else UNREAD
         total = total if plain else first
         ends[line] = at
-    return int(total)
 
 
 @kernel

@@ -137,7 +137,12 @@ class TextStream(ByteStream):
             yield block
 
     def blocks(self) -> Iterator[Lines]:
-        """The blocks from the start, for the last time."""
+        """The blocks from the start, for the last time.
+
+        Those that were peeked at come as one, so that a floor can learn from all that is in hand.
+        """
+        if whole := [block.data for block in self._seen if not block.unended]:
+            self._seen[: len(whole)] = [Lines(b"".join(whole), 1)]
         while self._seen:
             yield self._seen.pop(0)
         yield from self._blocks

@@ -7,6 +7,9 @@
 
 shared:
 - &bands {id: bands, label: Bands, dtype: string, default: '-12k:12k:4k'}
+- &companion from recency.blocks.support import companion as recency_companion
+# A GRC whose own Python lacks the package cannot tell, and must still generate the flowgraph.
+- &sound_bands "'recency_companion' not in globals() or recency_companion.bands_are_sound(bands)"
 - &bands_doc >-
   Bands: 433.92M/200k,868.3M/600k (centre/width), 863M:870M:200k (low:high:width), a preset such
   as eu868, or a file. They are numbered from 0.
@@ -61,6 +64,7 @@ shared:
     hide: ${ 'part' if tuning == 'soapy' else 'all' }
 - &listening_asserts
   - len(bands) > 0
+  - *sound_bands
   - rate_hz > 0
   - dwell_s * rate_hz >= 32
   - tuning != 'callback' or len(source_id) > 0
@@ -93,7 +97,7 @@ shared:
   doc: |
     tune (out): connect it to gr-soapy's cmd port, or to gr-uhd's command port.
         gr-soapy: {freq: 2.44e9}
-        gr-uhd: {freq: 2.44e9, lo_offset: 10e6, tag: #t}
+        gr-uhd: {freq: 2.44e9, lo_offset: 5e6, tag: #t}
 
 # The blocks that hold a policy
 - &learning
@@ -133,8 +137,14 @@ shared:
     id: rate
     optional: true
     doc: |
-      rate (in): what your link carried in one of the last 10,000 slots, which replaces that slot's reward. Set Achieved Rates when you use it. A reward from 0 to 1 may be sent instead.
-          {slot: 7, rate_bps: 250e3}
+      rate (in): what your link has carried on the held channel since its last report. With slot, it replaces the reward of one of the last 10,000 slots, and band says where the link was. A reward from 0 to 1 may be sent instead. Set Achieved Rates when you use it.
+          {rate_bps: 250e3}    {slot: 7, rate_bps: 250e3}
+  - domain: message
+    id: transmit
+    optional: true
+    doc: |
+      transmit (in): your transmitter is on the air, so those dwells give no reading. Send it before you key up. With band, only that band is blanked; with duration_s, no off is needed.
+          {on: #t}    {on: #f}    {on: #t, duration_s: 0.01}
 - &learning_out
   - domain: message
     id: slots
@@ -158,6 +168,26 @@ shared:
       summary (out): the run so far, ten times a second, for the Recency Band Display.
           {slots: 1000, best_band: 5, current_band: 5, idle_fraction: 0.85,
            bands: [...], ...}
+  - domain: message
+    id: follow
+    optional: true
+    doc: |
+      follow (out): the centre of the held channel, when it moves. Connect it to the command port of a Signal Source, Soapy Sink or USRP Sink.
+          {freq: 868.3e6}
+  - domain: message
+    id: channel
+    optional: true
+    doc: |
+      channel (out): each change of the held channel, and its reason. A band of nil means that none is usable: stop transmitting.
+          {band: 5, previous_band: 2, reason: jammed, center_hz: 868.3e6,
+           width_hz: 200e3, slot: 7, time_s: 0.012}
+- &spectrum
+  domain: message
+  id: spectrum
+  optional: true
+  doc: |
+    spectrum (out): a row for the Recency Waterfall, twenty times a second.
+        {time_s: 0.05, frequency_hz: [...], level_db: [...], held_hz: [...]}
 
 blocks:
   recency_source:
@@ -177,7 +207,6 @@ blocks:
     - from: RadioOptions
       when: mode == 'live'
       radio: {default: hackrf, hide: "${ 'none' if mode == 'live' else 'all' }"}
-      rate_hz: {hide: "${ 'all' if mode == 'simulated' else 'part' if rate_hz is None else 'none' }"}
     - {from: Hints, when: mode == 'file', format: {id: sample_format}}
     - id: bands
       label: Bands
@@ -215,14 +244,14 @@ blocks:
         freq (out), bw (out): the tuning and the sample rate, when they change, for the ports of the same names on a QT GUI sink. Show Axis Ports reveals them.
             (freq . 868e6)    (bw . 2e6)
     - *learning_out
+    - *spectrum
     asserts:
     - mode != 'file' or len(recording) > 0
     - mode != 'live' or len(bands) > 0
+    - *sound_bands
     - rate_hz is None or rate_hz > 0
     - *learning_asserts
-    imports: |-
-      import recency
-      from recency.blocks.source import RecencySource
+    imports: [*companion, import recency, from recency.blocks.source import RecencySource]
     make:
     - |-
       RecencySource(
@@ -263,15 +292,16 @@ blocks:
     flags: [python]
     parameters: [*listening, *learning]
     inputs: [*iq_in, *learning_in]
-    outputs: [*tune, *learning_out]
+    outputs: [*tune, *learning_out, *spectrum]
     asserts: [*listening_asserts, *learning_asserts]
-    imports: from recency.blocks.sensor import RecencySensor
+    imports: [*companion, from recency.blocks.sensor import RecencySensor]
     make: [RecencySensor(, *listening_make, *learning_make]
     callbacks: [*detector_callbacks, *learning_callbacks]
     documentation:
     - >-
       Finds a clear band with a source block of your own. In each slot it senses one band, decides
       idle or busy, and lets the policy pick the next.
+    - A stream tag named transmit, true or false, says to the sample when your own signal is in it.
     - [*bands_doc, *detector_doc, *learning_doc, *listening_doc]
 
   recency_detector:
@@ -286,7 +316,7 @@ blocks:
       id: band
       optional: true
       doc: |
-        band (in): the band to sense next. Only the key band is needed, and a band of nil ends the run. With overhear, the other bands in view are wanted too.
+        band (in): the band to sense next. Only the key band is needed, and a band of nil ends the run. With overhear or in_view, the other bands in view are wanted too.
             {band: 5, slot: 7, overhear: #f}
     outputs:
     - *tune
@@ -298,7 +328,7 @@ blocks:
             {band: 5, idle: #t, time_s: 0.012, power_db: -51.6, floor_db: -51.7,
              threshold_db: -49.2, unsure: #f}
     asserts: [*listening_asserts, wait_s >= 0]
-    imports: from recency.blocks.detector import RecencyDetector
+    imports: [*companion, from recency.blocks.detector import RecencyDetector]
     make: [RecencyDetector(, *listening_make, '    wait_s=${wait_s},', )]
     callbacks: *detector_callbacks
     documentation:
@@ -334,8 +364,8 @@ blocks:
         band (out): the band to sense next. A band of nil ends the run. With overhear, the other bands in view are wanted too.
             {band: 5, slot: 7, overhear: #f}
     - *learning_out
-    asserts: [len(bands) > 0, *learning_asserts]
-    imports: from recency.blocks.policy import RecencyPolicy
+    asserts: [len(bands) > 0, *sound_bands, *learning_asserts]
+    imports: [*companion, from recency.blocks.policy import RecencyPolicy]
     make: [RecencyPolicy(, '    ${bands},', '    <Settings>', *learning_make]
     callbacks: *learning_callbacks
     documentation:
@@ -349,7 +379,7 @@ blocks:
   recency_band_display:
     label: Recency Band Display
     flags: [python, need_qt_gui]
-    parameters:
+    parameters: &display
     - {id: title, label: Title, dtype: string, hide: "${ 'none' if title else 'part' }"}
     - {id: gui_hint, label: GUI Hint, dtype: gui_hint, hide: part}
     inputs:
@@ -363,6 +393,24 @@ blocks:
       RecencyBandDisplay(${title})
       ${gui_hint() % ('self.%s.widget' % id)}
     documentation: >-
-      Shows a row for each band: how often it was sensed, its idle share, the policy's index for it,
-      and what the last 200 slots found there. The band being sensed is marked. Of more than 40
-      bands, the most sensed are shown.
+      Shows a row for each band: its rank, its occupancy with the 95 % interval, the policy's index,
+      and what the last 200 slots found there. The band being sensed and the held channel are
+      marked. Of more than 40 bands, the best are shown.
+
+  recency_waterfall:
+    label: Recency Waterfall
+    flags: [python, need_qt_gui]
+    parameters: *display
+    inputs:
+    - domain: message
+      id: spectrum
+      doc: |
+        spectrum (in): from the spectrum port of a Recency Source or Sensor.
+            {time_s: 0.05, frequency_hz: [...], level_db: [...], held_hz: [...]}
+    imports: from recency.blocks.waterfall import RecencyWaterfall
+    make: |-
+      RecencyWaterfall(${title})
+      ${gui_hint() % ('self.%s.widget' % id)}
+    documentation: >-
+      A waterfall for a receiver that hops: each tuning is drawn at its true frequency. White lines
+      bound the held channel, and grey was not seen. Wide gaps between bands are cut from the axis.

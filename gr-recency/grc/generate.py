@@ -11,7 +11,7 @@ from typing import Any
 
 import yaml
 
-from recency.options import Option
+from recency.options import Option, Options
 from recency.policies import policy_names
 from recency.radios.choosing import RadioOptions
 from recency.radios.profiles import profile_names
@@ -38,32 +38,18 @@ def definitions() -> dict[str, str]:
 
 
 def _block(key: str, block: Entry) -> Entry:
-    parameters: dict[str, Entry] = {}
-    asserts, notes = _flat(block.get("asserts", [])), {}
-    arguments: dict[str, list[str]] = {}
-    for entry in _flat(block["parameters"]):
-        if "from" not in entry:
-            parameters[entry["id"]] = entry
-            continue
-        for option in _chosen(entry):
-            parameter = _parameter(option, entry.get("when"), entry.get(option.name, {}))
-            name = parameter["id"]
-            if parameters.setdefault(name, parameter) is parameter:
-                notes[name] = f"{option.label}: {option.text}"
-                asserts += _limits(option, name)
-            arguments.setdefault(entry["from"], []).append(_argument(option, parameter))
-    for name in _SUGGESTIONS.keys() & parameters.keys():
-        parameters[name] = parameters[name] | {"options": _SUGGESTIONS[name]()}
+    parameters, options, arguments = _parameters(_flat(block["parameters"]))
+    asserts = _flat([block.get("asserts", []), [_limits(*each) for each in options.items()]])
     ports = {side: _flat(block.get(side, [])) for side in ("inputs", "outputs")}
     paragraphs = _flat(block["documentation"])
     paragraphs += [port["doc"] for side in ports.values() for port in side if "doc" in port]
-    paragraphs.append("\n".join(notes.values()))
+    paragraphs.append("\n".join(f"{each.label}: {each.text}" for each in options.values()))
     make = re.sub(
         r"( *)<(\w+)>",
         lambda found: "\n".join(found[1] + argument for argument in arguments[found[2]]),
         "\n".join(_flat(block["make"])),
     )
-    templates = {"imports": block["imports"], "make": make}
+    templates = {"imports": "\n".join(_flat(block["imports"])), "make": make}
     return {
         "id": key,
         "label": block["label"],
@@ -81,6 +67,28 @@ def _block(key: str, block: Entry) -> Entry:
     }
 
 
+def _parameters(
+    entries: list[Entry],
+) -> tuple[dict[str, Entry], dict[str, Option], dict[str, list[str]]]:
+    """GRC's parameters and the options behind them, by id, and each dataclass's arguments."""
+    parameters: dict[str, Entry] = {}
+    options: dict[str, Option] = {}
+    arguments: dict[str, list[str]] = {}
+    for entry in entries:
+        if "from" not in entry:
+            parameters[entry["id"]] = entry
+        for option in _chosen(entry):
+            # Two dataclasses may share a field, which then shows whenever either applies.
+            sharing = [e for e in entries if option.name in (o.name for o in _chosen(e))]
+            when = " or ".join(each["when"] for each in sharing if "when" in each)
+            parameter = _parameter(option, when, entry.get(option.name, {}))
+            parameters[parameter["id"]], options[parameter["id"]] = parameter, option
+            arguments.setdefault(entry["from"], []).append(_argument(option, parameter))
+    for name in _SUGGESTIONS.keys() & parameters.keys():
+        parameters[name] = parameters[name] | {"options": _SUGGESTIONS[name]()}
+    return parameters, options, arguments
+
+
 def _flat(items: Any) -> list[Any]:
     """A YAML alias of a list nests it in the list that uses it."""
     return [each for item in items for each in _flat(item)] if isinstance(items, list) else [items]
@@ -90,20 +98,20 @@ def _chosen(entry: Entry) -> list[Option]:
     only, without = set(entry.get("only", ())), set(entry.get("without", ()))
     return [
         option
-        for option in _KINDS[entry["from"]].declared()
+        for option in _KINDS.get(entry.get("from", ""), Options).declared()
         if option.label and (not only or {option.group, option.name} & only)
         if not {option.group, option.name} & without
     ]
 
 
-def _parameter(option: Option, when: str | None, changes: Entry) -> Entry:
+def _parameter(option: Option, when: str, changes: Entry) -> Entry:
     """It shows on the block's face once it is changed from its default."""
     name, default = changes.get("id", option.name), option.default
     made: Entry = {"id": name, "label": option.label}
     made["category"] = "General" if option.group in _GENERAL_TAB else option.group
     if option.choices:
         values = [*option.choices] if default else ["None", *map(repr, option.choices)]
-        labels = [*["Not stated"] * (not default), *map(str.capitalize, option.choices)]
+        labels = [*["Not stated"] * (not default), *map(_choice_label, option.choices)]
         default = str(default)
         made |= {"dtype": "enum", "default": default, "options": values, "option_labels": labels}
     elif option.kind is bool:
@@ -121,6 +129,10 @@ def _parameter(option: Option, when: str | None, changes: Entry) -> Entry:
     return made | changes
 
 
+def _choice_label(choice: str) -> str:
+    return choice.capitalize().replace("Db", "dB") if choice.islower() else choice
+
+
 def _argument(option: Option, parameter: Entry) -> str:
     value = f"${{{parameter['id']}}}"
     if option.choices and option.default:
@@ -130,7 +142,7 @@ def _argument(option: Option, parameter: Entry) -> str:
     return f"{option.name}={value},"
 
 
-def _limits(option: Option, name: str) -> list[str]:
+def _limits(name: str, option: Option) -> list[str]:
     if option.limits is None:
         return []
     (low, high), less = option.limits, "<" if option.strict else "<="

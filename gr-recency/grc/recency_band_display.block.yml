@@ -26,9 +26,9 @@ templates:
     ${gui_hint() % ('self.%s.widget' % id)}
   callbacks: []
 documentation: |-
-  Shows a row for each band: how often it was sensed, its idle share, the policy's index for it, \
-  and what the last 200 slots found there. The band being sensed is marked. Of more than 40 \
-  bands, the most sensed are shown.
+  Shows a row for each band: its rank, its occupancy with the 95 % interval, the policy's index, \
+  and what the last 200 slots found there. The band being sensed and the held channel are \
+  marked. Of more than 40 bands, the best are shown.
 
   summary (in): from the summary port of a Recency Source, Sensor or Policy.
       {slots: 1000, best_band: 5, current_band: 5, bands: [...], ...}

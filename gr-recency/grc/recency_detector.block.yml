@@ -126,6 +126,7 @@ outputs:
   optional: true
 asserts:
 - ${ len(bands) > 0 }
+- ${ 'recency_companion' not in globals() or recency_companion.bands_are_sound(bands) }
 - ${ rate_hz > 0 }
 - ${ dwell_s * rate_hz >= 32 }
 - ${ tuning != 'callback' or len(source_id) > 0 }
@@ -137,7 +138,9 @@ asserts:
 - ${ noise_floor_db is None or -300 <= noise_floor_db <= 300 }
 - ${ threshold_db is None or -300 <= threshold_db <= 300 }
 templates:
-  imports: from recency.blocks.detector import RecencyDetector
+  imports: |-
+    from recency.blocks.support import companion as recency_companion
+    from recency.blocks.detector import RecencyDetector
   make: |-
     RecencyDetector(
         ${bands}, ${rate_hz},
@@ -186,12 +189,12 @@ documentation: |-
   in: IQ at Sample Rate, straight from the source.
 
   band (in): the band to sense next. Only the key band is needed, and a band of nil ends the \
-  run. With overhear, the other bands in view are wanted too.
+  run. With overhear or in_view, the other bands in view are wanted too.
       {band: 5, slot: 7, overhear: #f}
 
   tune (out): connect it to gr-soapy's cmd port, or to gr-uhd's command port.
       gr-soapy: {freq: 2.44e9}
-      gr-uhd: {freq: 2.44e9, lo_offset: 10e6, tag: #t}
+      gr-uhd: {freq: 2.44e9, lo_offset: 5e6, tag: #t}
 
   reading (out): the verdict on one dwell. An idle of nil is no reading.
       {band: 5, idle: #t, time_s: 0.012, power_db: -51.6, floor_db: -51.7,

@@ -151,6 +151,9 @@ inputs:
 - domain: message
   id: rate
   optional: true
+- domain: message
+  id: transmit
+  optional: true
 outputs:
 - domain: message
   id: band
@@ -164,8 +167,15 @@ outputs:
 - domain: message
   id: summary
   optional: true
+- domain: message
+  id: follow
+  optional: true
+- domain: message
+  id: channel
+  optional: true
 asserts:
 - ${ len(bands) > 0 }
+- ${ 'recency_companion' not in globals() or recency_companion.bands_are_sound(bands) }
 - ${ all(band >= 0 for band in excluded) }
 - ${ bonus is None or 0 < bonus }
 - ${ restart_slots is None or 1 <= restart_slots }
@@ -181,7 +191,9 @@ asserts:
 - ${ recheck_s is None or 1e-09 <= recheck_s }
 - ${ 1 <= view_width }
 templates:
-  imports: from recency.blocks.policy import RecencyPolicy
+  imports: |-
+    from recency.blocks.support import companion as recency_companion
+    from recency.blocks.policy import RecencyPolicy
   make: |-
     RecencyPolicy(
         ${bands},
@@ -222,9 +234,14 @@ documentation: |-
   no reading.
       {band: 5, idle: #t, time_s: 0.012, power_db: -51.6}
 
-  rate (in): what your link carried in one of the last 10,000 slots, which replaces that slot's \
-  reward. Set Achieved Rates when you use it. A reward from 0 to 1 may be sent instead.
-      {slot: 7, rate_bps: 250e3}
+  rate (in): what your link has carried on the held channel since its last report. With slot, it \
+  replaces the reward of one of the last 10,000 slots, and band says where the link was. A \
+  reward from 0 to 1 may be sent instead. Set Achieved Rates when you use it.
+      {rate_bps: 250e3}    {slot: 7, rate_bps: 250e3}
+
+  transmit (in): your transmitter is on the air, so those dwells give no reading. Send it before \
+  you key up. With band, only that band is blanked; with duration_s, no off is needed.
+      {on: #t}    {on: #f}    {on: #t, duration_s: 0.01}
 
   band (out): the band to sense next. A band of nil ends the run. With overhear, the other bands \
   in view are wanted too.
@@ -243,6 +260,15 @@ documentation: |-
   summary (out): the run so far, ten times a second, for the Recency Band Display.
       {slots: 1000, best_band: 5, current_band: 5, idle_fraction: 0.85,
        bands: [...], ...}
+
+  follow (out): the centre of the held channel, when it moves. Connect it to the command port of \
+  a Signal Source, Soapy Sink or USRP Sink.
+      {freq: 868.3e6}
+
+  channel (out): each change of the held channel, and its reason. A band of nil means that none \
+  is usable: stop transmitting.
+      {band: 5, previous_band: 2, reason: jammed, center_hz: 868.3e6,
+       width_hz: 200e3, slot: 7, time_s: 0.012}
 
   Policy: recency, recency-markov, predictive, kl-ucb, ucb1, thompson, dsee, rca, round-robin, \
   random, win-stay-lose-shift, survey, or your own [recency].

@@ -242,6 +242,9 @@ inputs:
 - domain: message
   id: rate
   optional: true
+- domain: message
+  id: transmit
+  optional: true
 outputs:
 - domain: message
   id: tune
@@ -255,8 +258,18 @@ outputs:
 - domain: message
   id: summary
   optional: true
+- domain: message
+  id: follow
+  optional: true
+- domain: message
+  id: channel
+  optional: true
+- domain: message
+  id: spectrum
+  optional: true
 asserts:
 - ${ len(bands) > 0 }
+- ${ 'recency_companion' not in globals() or recency_companion.bands_are_sound(bands) }
 - ${ rate_hz > 0 }
 - ${ dwell_s * rate_hz >= 32 }
 - ${ tuning != 'callback' or len(source_id) > 0 }
@@ -280,7 +293,9 @@ asserts:
 - ${ 0.01 <= leave_occupancy <= 1 }
 - ${ recheck_s is None or 1e-09 <= recheck_s }
 templates:
-  imports: from recency.blocks.sensor import RecencySensor
+  imports: |-
+    from recency.blocks.support import companion as recency_companion
+    from recency.blocks.sensor import RecencySensor
   make: |-
     RecencySensor(
         ${bands}, ${rate_hz},
@@ -327,6 +342,8 @@ documentation: |-
   Finds a clear band with a source block of your own. In each slot it senses one band, decides \
   idle or busy, and lets the policy pick the next.
 
+  A stream tag named transmit, true or false, says to the sample when your own signal is in it.
+
   Bands: 433.92M/200k,868.3M/600k (centre/width), 863M:870M:200k (low:high:width), a preset such \
   as eu868, or a file. They are numbered from 0.
 
@@ -345,13 +362,18 @@ documentation: |-
 
   in: IQ at Sample Rate, straight from the source.
 
-  rate (in): what your link carried in one of the last 10,000 slots, which replaces that slot's \
-  reward. Set Achieved Rates when you use it. A reward from 0 to 1 may be sent instead.
-      {slot: 7, rate_bps: 250e3}
+  rate (in): what your link has carried on the held channel since its last report. With slot, it \
+  replaces the reward of one of the last 10,000 slots, and band says where the link was. A \
+  reward from 0 to 1 may be sent instead. Set Achieved Rates when you use it.
+      {rate_bps: 250e3}    {slot: 7, rate_bps: 250e3}
+
+  transmit (in): your transmitter is on the air, so those dwells give no reading. Send it before \
+  you key up. With band, only that band is blanked; with duration_s, no off is needed.
+      {on: #t}    {on: #f}    {on: #t, duration_s: 0.01}
 
   tune (out): connect it to gr-soapy's cmd port, or to gr-uhd's command port.
       gr-soapy: {freq: 2.44e9}
-      gr-uhd: {freq: 2.44e9, lo_offset: 10e6, tag: #t}
+      gr-uhd: {freq: 2.44e9, lo_offset: 5e6, tag: #t}
 
   slots (out): each slot. A value that does not exist is nil.
       {slot: 7, time_s: 0.012, band: 5, center_hz: 868.3e6, idle: #t,
@@ -366,6 +388,18 @@ documentation: |-
   summary (out): the run so far, ten times a second, for the Recency Band Display.
       {slots: 1000, best_band: 5, current_band: 5, idle_fraction: 0.85,
        bands: [...], ...}
+
+  follow (out): the centre of the held channel, when it moves. Connect it to the command port of \
+  a Signal Source, Soapy Sink or USRP Sink.
+      {freq: 868.3e6}
+
+  channel (out): each change of the held channel, and its reason. A band of nil means that none \
+  is usable: stop transmitting.
+      {band: 5, previous_band: 2, reason: jammed, center_hz: 868.3e6,
+       width_hz: 200e3, slot: 7, time_s: 0.012}
+
+  spectrum (out): a row for the Recency Waterfall, twenty times a second.
+      {time_s: 0.05, frequency_hz: [...], level_db: [...], held_hz: [...]}
 
   Dwell (s): The length of a slot of IQ [2ms, or a hopping recording's own].
   False Alarms: The false-alarm probability that the threshold aims at [0.01].

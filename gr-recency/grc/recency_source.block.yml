@@ -27,7 +27,7 @@ parameters:
   category: General
   dtype: real
   default: '0'
-  hide: ${ ('part' if offset_hz == 0.0 else 'none') if mode == 'live' else 'all' }
+  hide: ${ ('part' if offset_hz == 0.0 else 'none') if mode == 'live' or mode == 'file' else 'all' }
 - id: invert
   label: Inverted Spectrum
   category: General
@@ -39,7 +39,7 @@ parameters:
   option_labels:
   - 'Yes'
   - 'No'
-  hide: ${ ('part' if invert == False else 'none') if mode == 'live' else 'all' }
+  hide: ${ ('part' if invert == False else 'none') if mode == 'live' or mode == 'file' else 'all' }
 - id: radio
   label: Radio Profile
   category: General
@@ -68,7 +68,7 @@ parameters:
   category: General
   dtype: raw
   default: None
-  hide: ${ 'all' if mode == 'simulated' else 'part' if rate_hz is None else 'none' }
+  hide: ${ ('part' if rate_hz == None else 'none') if mode == 'live' or mode == 'file' else 'all' }
 - id: gain
   label: Gain (dB)
   category: General
@@ -132,7 +132,7 @@ parameters:
   - '''linear'''
   option_labels:
   - Not stated
-  - Db
+  - dB
   - Linear
   hide: ${ ('part' if levels == 'None' else 'none') if mode == 'file' else 'all' }
 - id: first_column
@@ -151,9 +151,9 @@ parameters:
   option_labels:
   - Not stated
   - Hz
-  - Khz
-  - Mhz
-  - Ghz
+  - kHz
+  - MHz
+  - GHz
   - Seconds
   - Days
   hide: ${ ('part' if first_column == 'None' else 'none') if mode == 'file' else 'all' }
@@ -359,6 +359,9 @@ inputs:
 - domain: message
   id: rate
   optional: true
+- domain: message
+  id: transmit
+  optional: true
 outputs:
 - domain: stream
   dtype: complex
@@ -379,9 +382,19 @@ outputs:
 - domain: message
   id: summary
   optional: true
+- domain: message
+  id: follow
+  optional: true
+- domain: message
+  id: channel
+  optional: true
+- domain: message
+  id: spectrum
+  optional: true
 asserts:
 - ${ mode != 'file' or len(recording) > 0 }
 - ${ mode != 'live' or len(bands) > 0 }
+- ${ 'recency_companion' not in globals() or recency_companion.bands_are_sound(bands) }
 - ${ rate_hz is None or rate_hz > 0 }
 - ${ all(band >= 0 for band in excluded) }
 - ${ -1e+12 <= offset_hz <= 1e+12 }
@@ -405,6 +418,7 @@ asserts:
 - ${ recheck_s is None or 1e-09 <= recheck_s }
 templates:
   imports: |-
+    from recency.blocks.support import companion as recency_companion
     import recency
     from recency.blocks.source import RecencySource
   make: |-
@@ -491,9 +505,14 @@ documentation: |-
 
   Bonus C and Excluded Bands may change while running.
 
-  rate (in): what your link carried in one of the last 10,000 slots, which replaces that slot's \
-  reward. Set Achieved Rates when you use it. A reward from 0 to 1 may be sent instead.
-      {slot: 7, rate_bps: 250e3}
+  rate (in): what your link has carried on the held channel since its last report. With slot, it \
+  replaces the reward of one of the last 10,000 slots, and band says where the link was. A \
+  reward from 0 to 1 may be sent instead. Set Achieved Rates when you use it.
+      {rate_bps: 250e3}    {slot: 7, rate_bps: 250e3}
+
+  transmit (in): your transmitter is on the air, so those dwells give no reading. Send it before \
+  you key up. With band, only that band is blanked; with duration_s, no off is needed.
+      {on: #t}    {on: #f}    {on: #t, duration_s: 0.01}
 
   out: each dwell's samples, back to back. The first is tagged with slot, band, center_hz, \
   rx_freq and rx_rate. Connect a Null Sink if you do not need them.
@@ -516,13 +535,25 @@ documentation: |-
       {slots: 1000, best_band: 5, current_band: 5, idle_fraction: 0.85,
        bands: [...], ...}
 
+  follow (out): the centre of the held channel, when it moves. Connect it to the command port of \
+  a Signal Source, Soapy Sink or USRP Sink.
+      {freq: 868.3e6}
+
+  channel (out): each change of the held channel, and its reason. A band of nil means that none \
+  is usable: stop transmitting.
+      {band: 5, previous_band: 2, reason: jammed, center_hz: 868.3e6,
+       width_hz: 200e3, slot: 7, time_s: 0.012}
+
+  spectrum (out): a row for the Recency Waterfall, twenty times a second.
+      {time_s: 0.05, frequency_hz: [...], level_db: [...], held_hz: [...]}
+
   Converter Offset: A converter: the radio's frequency is the band's plus this [0].
   Inverted Spectrum: The spectrum is mirrored. With a negative --offset, that is the converter's \
   LO.
   Radio Profile: airspy, bladerf, generic, hackrf, limesdr, pluto, rtlsdr, sdrplay, usrp-b200, \
   usrp-n210, usrp-x310, or a profile's file.
   Device Arguments: SoapySDR's arguments, such as driver=rtlsdr,biastee=true.
-  Sample Rate: The sample rate [the profile's].
+  Sample Rate: IQ: the sample rate, such as 2.4M.
   Gain (dB): 30, or stages as in LNA=24,VGA=20,AMP=0.
   Correction (ppm): How fast the radio's crystal runs.
   Antenna: The port to receive on, such as RX2.

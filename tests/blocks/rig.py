@@ -3,8 +3,10 @@
 import threading
 import time
 
+import numpy as np
 import pmt
 from gnuradio import blocks, gr
+from PyQt5 import QtGui
 
 DEADLINE_S = 60
 
@@ -71,3 +73,10 @@ def slots_of(block):
     slots = []
     block.sensor.listeners.append(slots.append)
     return slots
+
+
+def pixels(widget):
+    widget.resize(900, 300)
+    image = widget.grab().toImage().convertToFormat(QtGui.QImage.Format_ARGB32)
+    data = image.constBits().asstring(image.byteCount())
+    return np.frombuffer(data, np.uint32).reshape(image.height(), -1)

@@ -29,6 +29,7 @@ class Watched(getattr(module, name)):
         self.learner.sensor.listeners.append(lambda slot: report["slots"].append(slot.as_dict()))
         if hasattr(self, "set_margin_db"):
             self.set_margin_db(3.5)
+        self.looks_when_due = 0
         self.waiter = threading.Thread(target=self.wait)
         self.watch = QtCore.QTimer()
         self.watch.timeout.connect(self.look)
@@ -40,12 +41,15 @@ class Watched(getattr(module, name)):
         headline = self.band_display.widget.headline.text()
         over = "Finished" in headline or "Failed" in headline
         due = ending != "finish" and len(report["slots"]) >= int(enough) and "slots" in headline
-        if (over or due) and not self.waiter.is_alive():
+        self.looks_when_due += (over or due) and not self.waiter.is_alive()
+        if self.looks_when_due > 5:  # The window has had time to fit the bands.
             self.watch.stop()
             self.grab()
             sensor = self.learner.sensor
             report.update(sensor.summary().as_dict() | report, margin_db=sensor.settings.margin_db)
             report["headline"] = headline
+            bars = (self.top_scroll.horizontalScrollBar(), self.top_scroll.verticalScrollBar())
+            report.update(scrolls=[bar.maximum() > 0 for bar in bars], height=self.height())
             if ending == "terminate":
                 os.kill(os.getpid(), signal.SIGTERM)
             else:

@@ -1,22 +1,14 @@
 import numpy as np
 import pytest
-from PyQt5 import QtGui, QtWidgets
 
 import recency
 from recency.blocks.band_display import RecencyBandDisplay
 from recency.blocks.sensor import RecencySensor
 from recency.blocks.source import RecencySource
-from tests.blocks.rig import Rig, post, until
+from tests.blocks.rig import Rig, pixels, post, until
 from tests.signals import CENTER_HZ, DWELL_S, RATE_HZ, Scene, band
 
 IDLE, BUSY = 0xFF009E73, 0xFFD55E00
-
-
-@pytest.fixture(scope="module")
-def qt():
-    return QtWidgets.QApplication.instance() or QtWidgets.QApplication(
-        ["", "-platform", "offscreen"]
-    )
 
 
 def shown(qt, rig, block, ending, *malformed):
@@ -29,13 +21,6 @@ def shown(qt, rig, block, ending, *malformed):
     return display
 
 
-def pixels(widget):
-    widget.resize(900, 300)
-    image = widget.grab().toImage().convertToFormat(QtGui.QImage.Format_ARGB32)
-    data = image.constBits().asstring(image.byteCount())
-    return np.frombuffer(data, np.uint32).reshape(image.height(), -1)
-
-
 def test_it_shows_the_last_summary_of_a_file_with_each_bands_history_in_its_row(qt):
     bands, rig = [band(-300e3), band(200e3)], Rig()
     sensor = RecencySensor(
@@ -44,7 +29,8 @@ def test_it_shows_the_last_summary_of_a_file_with_each_bands_history_in_its_row(
     rig.play(Scene(200).transmit(bands[0], 15).samples(), sensor)
     display = shown(qt, rig, sensor, "200 slots", {"slots": "many"})
     assert display.widget.headline.text() == (
-        "Test: 200 slots of round-robin, 50.0% idle. Best: band 1, 100.2 MHz. Finished."
+        "Test: 200 slots of round-robin, 50.0% idle. Best: band 1, 100.2 MHz "
+        f"({sensor.sensor.summary().confidence}). Finished."
     )
     assert display.dropped == 1
     image = pixels(display.widget)
@@ -57,5 +43,5 @@ def test_it_shows_an_error_and_copes_with_many_bands(qt):
     sensor, rig = recency.demo("867M:868M:20k"), Rig()
     sensor.listeners.append(lambda slot: 1 / (slot.slot - 60))
     display = shown(qt, rig, rig.discard(RecencySource(sensor)), "Failed: division by zero")
-    assert "The 40 most sensed of 50 bands" in display.widget.headline.text()
+    assert "The best 40 of 50 bands" in display.widget.headline.text()
     assert (pixels(display.widget) == IDLE).any()

@@ -27,12 +27,16 @@ SOUND = {
     "soapy": ("recency_sensor", TUNED | {"tuning": "soapy", "ppm": "3"}),
     "uhd": ("recency_detector", TUNED | {"tuning": "uhd", "radio": "usrp-b200"}),
     "callback": ("recency_sensor", TUNED | {"tuning": "callback"}),
+    "band file": ("recency_policy", {"bands": "bands.csv"}),
     "detector": ("recency_detector", {}),
     "policy": ("recency_policy", {"policy": "kl-ucb", "excluded": "[1]"}),
 }
 UNSOUND = {
     "no recording": ("recency_source", {"mode": "file"}),
     "no bands": ("recency_source", {"mode": "live"}),
+    "no width": ("recency_sensor", {"bands": "433.92M"}),
+    "no such preset": ("recency_source", {"bands": "wify"}),
+    "twice": ("recency_policy", {"bands": "1M/1k,1M/1k"}),
     "pfa": ("recency_source", {"pfa": "5"}),
     "dwell": ("recency_sensor", {"dwell_s": "1e-6"}),
     "bonus": ("recency_policy", {"bonus": "-1"}),
@@ -85,9 +89,11 @@ def test_the_generated_code_makes_the_block_and_its_callbacks_work(
 ):
     monkeypatch.chdir(tmp_path)
     Path("trace.csv").write_text("0,1\n1,1\n")
+    Path("bands.csv").write_text("center_hz,width_hz\n1000000,1000\n")
     made, top = grc[case], SimpleNamespace()
     assert (made["category"], made["errors"]) == (["Recency"], [])
-    lines = [made["imports"], f"self.block = {made['make']}", *made["callbacks"]]
+    imports = re.sub(r".*companion\n", "", made["imports"])  # It would change this process.
+    lines = [imports, f"self.block = {made['make']}", *made["callbacks"]]
     exec("\n".join(lines), {"self": top, "samp_rate": 32000})
     real = pmt.to_python(top.block.message_ports_in()) + pmt.to_python(
         top.block.message_ports_out()

@@ -47,9 +47,15 @@ def joined(rig, samples=SAMPLES, **options):
 
 def whole(**options):
     rig = Rig()
-    slots = slots_of(rig.play(SAMPLES, RecencySensor(BANDS, RATE_HZ, **FRONT, **options)))
+    block = rig.play(SAMPLES, RecencySensor(BANDS, RATE_HZ, **FRONT, **options))
+    slots = slots_of(block)
     rig.run()
-    return slots
+    return slots, counted(block)
+
+
+def counted(block):
+    bands = block.sensor.summary().bands
+    return [(band.readings, band.occupancy, band.power_db, band.peak_db) for band in bands]
 
 
 def fed(*messages, bands=BANDS[:1], **options):
@@ -67,10 +73,20 @@ def fed(*messages, bands=BANDS[:1], **options):
 @pytest.mark.parametrize("policy", ["recency", "recency-markov", "predictive"])
 def test_the_two_halves_give_the_slots_of_the_whole_and_end_with_the_file(policy):
     rig = Rig()
-    slots = slots_of(joined(rig, policy=policy, view_width=len(BANDS)))
+    block = joined(rig, policy=policy, view_width=len(BANDS))
+    slots = slots_of(block)
     rig.run()
     assert len(slots) == 150
-    assert slots == whole(policy=policy)
+    assert (slots, counted(block)) == whole(policy=policy)
+    assert [readings for readings, *_ in counted(block)] == [150] * 3
+
+
+def test_readings_of_bands_that_were_not_asked_for_are_counted_too():
+    levels = {"power_db": -9.0, "peak_db": -3.0}
+    lap = [("reading", {"band": band, "idle": band == 2} | levels) for band in (1, 2, 0)]
+    policy, slots, _ = fed(*lap, bands=BANDS)
+    assert [slot.band for slot in slots] == [0]
+    assert counted(policy) == [(1, busy, -9, -3) for busy in (1, 1, 0)]
 
 
 def test_lock_and_unlock_do_not_put_the_halves_out_of_step():
@@ -164,6 +180,9 @@ def test_malformed_messages_are_logged_and_dropped(caplog):
         ("reading", {"band": -1, "idle": True}),
         ("reading", {"band": 0, "idle": "perhaps"}),
         ("reading", {"band": 0, "idle": True, "others": [{"band": 9, "idle": True}]}),
+        ("reading", {"band": 0, "idle": True, "in_view": {"band": [9], "busy": [0]}}),
+        ("reading", {"band": 0, "idle": True, "in_view": {"band": [0], "busy": [2]}}),
+        ("reading", {"band": 0, "idle": True, "in_view": {"band": [0], "busy": [0, 1]}}),
         ("rate", 5.0),
         ("rate", {"slot": 1}),
         ("rate", {"slot": 99, "rate_bps": 1e3}),

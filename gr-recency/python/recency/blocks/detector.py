@@ -8,7 +8,7 @@ from typing import Any
 from recency.bands.lists import Bands
 from recency.blocks.support.block import WORK_DONE
 from recency.blocks.support.listening import ListeningBlock
-from recency.blocks.support.messages import Request, check_band
+from recency.blocks.support.messages import InView, Request, check_band
 from recency.detection.dwell import Samples
 from recency.errors import InputError
 from recency.notices import Notices
@@ -87,6 +87,8 @@ class RecencyDetector(ListeningBlock):
         fields = self._fields(band)
         if self._request.overhear:
             fields["others"] = [self._fields(k) for k in source.in_view() if k != band]
+        if self._request.in_view:
+            fields["in_view"] = InView.fields_of(source.readings())
         self._send("reading", fields.copy)
 
     def _fields(self, band: int) -> dict[str, object]:

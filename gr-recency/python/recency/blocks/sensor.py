@@ -2,12 +2,16 @@
 
 from typing import Any
 
+import pmt
+
 from recency.bands.lists import Bands
 from recency.blocks.support.block import WORK_DONE
 from recency.blocks.support.learning import PORTS, File, LearningBlock
 from recency.blocks.support.listening import ListeningBlock
+from recency.blocks.support.messages import symbol
 from recency.detection.dwell import Samples
 from recency.sensing.sensor import Sensor
+from recency.sensing.warning_log import WarningLog
 
 
 class RecencySensor(LearningBlock, ListeningBlock):
@@ -28,14 +32,23 @@ class RecencySensor(LearningBlock, ListeningBlock):
     def __init__(
         self, bands: Bands, rate_hz: float, *, log: File = None, state: File = None, **options: Any
     ) -> None:
-        super().__init__("recency_sensor", ("tune", *PORTS), iq_in=True)
+        super().__init__("recency_sensor", ("tune", *PORTS, "spectrum"), iq_in=True)
+        self._waiting = 0
+        warnings = WarningLog()
         settings = self._open(bands, rate_hz, options)
-        self._attach(Sensor(self._source, settings), log, state)
+        self._attach(Sensor(self._source, settings, warnings), log, state)
 
     def _work(self, samples: Samples) -> int:
         sensor = self.sensor
-        if self._hear(samples, sensor.learner.choose()) and (slot := self._step()):
+        first, self._waiting = self.nitems_read(0), len(samples)
+        ready = self._hear(samples, sensor.learner.choose())
+        for tag in self.get_tags_in_range(0, first, self.nitems_read(0), symbol("transmit")):
+            sensor.set_transmitting(not pmt.is_false(tag.value))  # It is exact, so needs no guard.
+        if ready and (slot := self._step()):
             self._publish(slot)
         if sensor.stopped or sensor.progress() == 1:
             self._end()
         return WORK_DONE if self._ended else 0
+
+    def _backlog_s(self) -> float:
+        return self._waiting / self._tuning.rate_hz

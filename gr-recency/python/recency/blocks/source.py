@@ -45,7 +45,7 @@ class RecencySource(LearningBlock, DetectingBlock):
         state: File = None,
         recording: File = None,
     ) -> None:
-        super().__init__("recency_source", (*PORTS, "freq", "bw"), iq_out=True)
+        super().__init__("recency_source", (*PORTS, "spectrum", "freq", "bw"), iq_out=True)
         self._attach(sensor, log, state, input_files([recording]) if recording else ())
         self._realtime = realtime
         self._samples = samples
@@ -86,6 +86,7 @@ class RecencySource(LearningBlock, DetectingBlock):
         if self._ended or time.monotonic() > turn_ends_s:
             return False
         try:
+            self._drain_port("transmit")  # The turn's end would be ten dwells too late.
             slot = self._held = self._held or self._step()
             if slot is None:
                 self._end()

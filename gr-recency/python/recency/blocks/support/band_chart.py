@@ -1,11 +1,14 @@
 """The widget of the band display: a row for each band."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from PyQt5 import QtCore, QtGui, QtWidgets
 
 from recency.blocks.support.learning import RECENT_SLOTS
 from recency.blocks.support.messages import finite
+from recency.reports.answer import percent
 from recency.reports.labels import name_and_centre
 from recency.sensing.results import BandSummary
 
@@ -31,6 +34,10 @@ class ChartData:
     recent_band: tuple[int, ...] = ()
     recent_idle: tuple[bool | None, ...] = ()
     error: str | None = None
+    ranking: tuple[int, ...] = ()
+    tied: tuple[int, ...] = ()
+    confidence: str | None = None
+    held_band: int | None = None
 
 
 class BandChart(QtWidgets.QWidget):
@@ -62,14 +69,17 @@ def _headline(status: ChartData, running: bool) -> str:
     text = f"{status.slots:,} slots of {status.policy}"
     if status.idle_fraction is not None:
         text += f", {status.idle_fraction:.1%} idle"
-    best = next((band for band in status.bands if band.band == status.best_band), None)
-    text += (
-        f". Best: band {best.band}, {name_and_centre(best)}."
-        if best
-        else ". No band has been idle."
-    )
+    names = {band.band: f"band {band.band}, {name_and_centre(band)}" for band in status.bands}
+    if status.best_band in names:
+        tied = f"tied with {len(status.tied)} more"
+        sure = tied if status.confidence == "tied" else status.confidence
+        text += f". Best: {names[status.best_band]}" + (f" ({sure})." if sure else ".")
+    else:
+        text += ". No band is usable."
+    if status.held_band in names and status.held_band != status.best_band:
+        text += f" Held: {names[status.held_band]}."
     if len(status.bands) > _MOST_ROWS:
-        text += f" The {_MOST_ROWS} most sensed of {len(status.bands)} bands are shown."
+        text += f" The best {_MOST_ROWS} of {len(status.bands)} bands are shown."
     if status.error:
         return f"{text} Failed: {status.error}"
     return text if running else f"{text} Finished."
@@ -85,18 +95,20 @@ class _Rows(QtWidgets.QWidget):
         super().__init__()
         self._status: ChartData | None = None
         self._shown: list[BandSummary] = []
+        self._ranks: dict[int | None, int] = {}
 
     def show_status(self, status: ChartData) -> None:
         if status is self._status:
             return
-        marked = (status.current_band, status.best_band)
-        ranked = sorted(status.bands, key=lambda band: (band.band not in marked, -band.sensed))
+        self._ranks = {band: rank for rank, band in enumerate(status.ranking, 1)}
+        ranks = self._ranks | {status.held_band: 0}
+        ranked = sorted(status.bands, key=lambda band: ranks.get(band.band, math.inf))
         self._status, self._shown = status, sorted(ranked[:_MOST_ROWS], key=lambda b: b.band)
-        metrics = self.fontMetrics()
-        self.setMinimumSize(
-            90 * metrics.averageCharWidth(), (len(self._shown) + 1) * (metrics.height() + 3)
-        )
+        self.setMinimumSize(640, (len(self._shown) + 1) * (self.fontMetrics().height() + 3))
         self.update()
+
+    def sizeHint(self) -> QtCore.QSize:
+        return QtCore.QSize(900, self.minimumHeight() * 9 // 8)
 
     def paintEvent(self, event: object) -> None:
         if not self._status or not self._shown:
@@ -111,21 +123,30 @@ class _Rows(QtWidgets.QWidget):
         painter.end()
 
     def _cells(self, top: float, height: float) -> list[QtCore.QRectF]:
-        """The marker, the label, the looks, the idle share, the index and the history."""
+        """The marker, label, rank, readings, occupancy, index and history."""
         advance = self.fontMetrics().horizontalAdvance
         label = min(max(advance(_label(band)) for band in self._shown), self.width() / 3)
-        widths = [advance("now") + _GAP, label + _GAP, advance("0,000,000") + 2 * _GAP]
+        widths = [advance("held") + 2 * _GAP, label + _GAP]
+        widths += [advance(widest) + 2 * _GAP for widest in ("rank", "0,000,000")]
         rest = self.width() - sum(widths)
         cells, left = [], 0.0
-        for width in (*widths, 0.24 * rest, 0.24 * rest, 0.52 * rest):
+        for width in (*widths, 0.3 * rest, 0.14 * rest, 0.56 * rest):
             cells.append(QtCore.QRectF(left, top + 1, width - _GAP, height - 2))
             left += width
         return cells
 
     def _paint_heads(self, painter: QtGui.QPainter, cells: list[QtCore.QRectF]) -> None:
-        heads = ("", "band", "looks", "  idle share", "  index", f"last {RECENT_SLOTS} slots")
+        heads = (
+            "",
+            "band",
+            "rank",
+            "readings",
+            "  occupancy",
+            "  index",
+            f"last {RECENT_SLOTS} slots",
+        )
         for cell, head in zip(cells, heads, strict=True):
-            painter.drawText(cell, _RIGHT if head == "looks" else _LEFT, head)
+            painter.drawText(cell, _RIGHT if head in ("rank", "readings") else _LEFT, head)
         key = cells[-1]
         painter.save()
         for word, verdict in (("no reading", None), ("busy", False), ("idle", True)):
@@ -142,14 +163,24 @@ class _Rows(QtWidgets.QWidget):
         status: ChartData,
         top_index: float,
     ) -> None:
-        marker, label, looks, share, index, history = cells
-        if band.band == status.current_band:
-            painter.fillRect(marker.united(looks), _faint(self.palette().highlight().color(), 70))
+        marker, label, rank, readings, share, index, history = cells
+        if band.band == status.held_band:
+            painter.fillRect(
+                marker.united(readings), _faint(self.palette().highlight().color(), 70)
+            )
+            painter.drawText(marker, QtCore.Qt.AlignCenter, "held")
+        elif band.band == status.current_band:
             painter.drawText(marker, QtCore.Qt.AlignCenter, "now")
         painter.drawText(label, _LEFT, _label(band))
-        painter.drawText(looks, _RIGHT, f"{band.sensed:,}")
-        self._paint_bar(painter, share, band.idle_fraction, 1.0, ".1%", _VERDICT_COLOURS[True])
-        self._paint_bar(painter, index, band.index, top_index, ".3f", _INDEX_COLOUR)
+        painter.drawText(rank, _RIGHT, str(self._ranks.get(band.band, "")))
+        painter.drawText(readings, _RIGHT, f"{band.readings:,}")
+        self._paint_bar(painter, share, band.occupancy, 1.0, percent, _VERDICT_COLOURS[False])
+        low, high = finite(band.occupancy_low), finite(band.occupancy_high)
+        if low is not None and high is not None:
+            left, width = share.left() + low * share.width(), (high - low) * share.width()
+            interval = QtCore.QRectF(left, share.bottom() - 2, max(width, 1.0), 2)
+            painter.fillRect(interval, self.palette().text())
+        self._paint_bar(painter, index, band.index, top_index, "{:.3f}".format, _INDEX_COLOUR)
         painter.fillRect(history, self.palette().base())
         step = history.width() / RECENT_SLOTS
         recent = list(zip(status.recent_band, status.recent_idle, strict=False))[-RECENT_SLOTS:]
@@ -165,7 +196,7 @@ class _Rows(QtWidgets.QWidget):
         cell: QtCore.QRectF,
         value: float | None,
         full: float,
-        form: str,
+        form: Callable[[float], str],
         colour: str,
     ) -> None:
         painter.fillRect(cell, self.palette().base())
@@ -173,7 +204,7 @@ class _Rows(QtWidgets.QWidget):
             bar = QtCore.QRectF(cell)
             bar.setWidth(cell.width() * min(1.0, max(0.0, value / full)))
             painter.fillRect(bar, _faint(QtGui.QColor(colour), 120))
-            painter.drawText(cell.adjusted(_GAP, 0, 0, 0), _LEFT, format(value, form))
+            painter.drawText(cell.adjusted(_GAP, 0, 0, 0), _LEFT, form(value))
 
 
 def _faint(colour: QtGui.QColor, alpha: int) -> QtGui.QColor:

@@ -11,6 +11,7 @@ from gnuradio import gr
 from recency.blocks.support.messages import Pmt, decode, encode, symbol
 from recency.detection.dwell import Samples
 from recency.errors import InputError, RecencyError
+from recency.sensing.warning_log import Keeper
 
 log = logging.getLogger(__name__)
 
@@ -135,9 +136,12 @@ class Block(gr.basic_block):
 
     def _drain(self) -> None:
         """Take the messages that came too late for the block's thread: a sender's last ones."""
-        for port, receive in self._inputs.items():
-            while (message := self.delete_head_nowait(symbol(port))) is not None:
-                receive(message)
+        for port in self._inputs:
+            self._drain_port(port)
+
+    def _drain_port(self, port: str) -> None:
+        while (message := self.delete_head_nowait(symbol(port))) is not None:
+            self._inputs[port](message)
 
     def _drop(self, port: str, error: InputError) -> None:
         self.dropped += 1
@@ -177,17 +181,22 @@ class DetectingBlock(Block):
         self.sensor.set_detection(**changes)
 
 
+def _printers() -> list[logging.Handler]:
+    handlers = [*logging.root.handlers, *logging.getLogger("recency").handlers]
+    return [handler for handler in handlers if not isinstance(handler, Keeper)]
+
+
 class _Console(logging.StreamHandler):  # type: ignore[type-arg]
     """A flowgraph made by GRC sets up no logging, and its user must still see our notes."""
 
     def emit(self, record: logging.LogRecord) -> None:
-        if not logging.root.handlers and logging.getLogger("recency").handlers == [self]:
+        if _printers() == [self]:
             super().emit(record)
 
 
 console = _Console()
 console.setFormatter(logging.Formatter("gr-recency: %(message)s"))
 _ours = logging.getLogger("recency")
-if not _ours.hasHandlers():
+if not _printers():
     _ours.addHandler(console)
     _ours.setLevel(_ours.level or logging.INFO)

@@ -8,9 +8,9 @@ from collections.abc import Iterable
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from recency.blocks.support.block import Block
 from recency.blocks.support.clearance import Clearance, Notice
-from recency.blocks.support.messages import Achieved
+from recency.blocks.support.link import LinkBlock
+from recency.blocks.support.panorama import Panorama
 from recency.errors import InputError
 from recency.outputs import check_outputs
 from recency.runfiles.slot_log import SlotLog
@@ -18,26 +18,24 @@ from recency.runfiles.state_file import StateFile
 from recency.sensing.results import Slot
 from recency.sensing.sensor import Sensor
 
-PORTS = ("slots", "clear", "summary")
+PORTS = ("slots", "clear", "summary", "follow", "channel")
 RECENT_SLOTS = 200
 _SUMMARY_EVERY_S = 0.1
 _SUMMARY_TIME_SHARE = 0.1
+_ROW_EVERY_S = 0.05
 
 File = str | Path | None
 
 
-class LearningBlock(Block):
-    """Puts a Sensor's results out on `slots`, `clear` and `summary`, and takes rates on `rate`.
-
-    Attributes:
-        sensor: The loop, for `sensor.summary()` and the like.
-    """
+class LearningBlock(LinkBlock):
+    """Puts a Sensor's results out on `slots`, `clear`, `summary` and, if it has one, `spectrum`."""
 
     def _attach(self, sensor: Sensor, log: File, state: File, inputs: Iterable[Path] = ()) -> None:
-        self.sensor = sensor
+        sensor.engine = "gnuradio"
         self._clearance = Clearance(sensor.source.bands)
         self._recent: deque[Slot] = deque(maxlen=RECENT_SLOTS)
-        self._summary_due_s = 0.0
+        self._summary_due_s = self._row_due_s = 0.0
+        self._panorama: Panorama | None = None
         self._stepping = threading.RLock()
         log_path, state_path = (Path(name).expanduser() if name else None for name in (log, state))
         with ExitStack() as stack:
@@ -49,7 +47,7 @@ class LearningBlock(Block):
             self._log = log_path and stack.enter_context(closing(SlotLog(log_path, sensor)))
             # `stop` cannot tell the end from a `lock`, so all stays open until `close` or exit.
             self._close = weakref.finalize(self, _close, sensor, self._stepping, stack.pop_all())
-        self._listen("rate", Achieved, self._learn_rate)
+        self._join_link(sensor)
 
     def close(self) -> None:
         """End the run for good: release the radio or recording, and finish the log."""
@@ -70,21 +68,16 @@ class LearningBlock(Block):
         for band in sorted(every, key=excluded.__contains__):
             learner.exclude(band, band in excluded)
 
-    def _learn_rate(self, achieved: Achieved) -> None:
-        if achieved.rate_bps is not None:
-            self.sensor.learner.report_rate(achieved.slot, achieved.rate_bps)
-        elif achieved.reward is not None:
-            self.sensor.learner.report_reward(achieved.slot, achieved.reward)
-        else:
-            raise InputError("It needs `rate_bps` or `reward`.")
-
     def _step(self) -> Slot | None:
         with self._stepping:
             return self.sensor.step()
 
     def _publish(self, slot: Slot) -> None:
         self._send("slots", slot.as_dict)
-        self._announce(self._clearance.after(slot))
+        if "clear" in self._heard:
+            self._announce(self._clearance.after(slot))
+        if "spectrum" in self._heard:
+            self._show_spectrum(slot)
         self._recent.append(slot)
         if time.monotonic() >= self._summary_due_s:
             self._send_summary()
@@ -93,6 +86,25 @@ class LearningBlock(Block):
     def _announce(self, notices: Iterable[Notice]) -> None:
         for notice in notices:
             self._send("clear", notice.copy)
+
+    def _show_spectrum(self, slot: Slot) -> None:
+        source = self.sensor.source
+        spectrum = source.spectrum()
+        if spectrum is None:
+            return
+        self._panorama = self._panorama or Panorama(source.bands)
+        self._panorama.add(spectrum)
+        if time.monotonic() >= self._row_due_s:
+            self._row_due_s = time.monotonic() + _ROW_EVERY_S
+            row = {
+                "time_s": slot.time_s,
+                "frequency_hz": self._panorama.frequency_hz,
+                "level_db": self._panorama.take_row(),
+                "held_hz": None
+                if slot.held_band is None
+                else source.bands[slot.held_band].edges_hz,
+            }
+            self._send("spectrum", row.copy)
 
     def _send_summary(self) -> None:
         began_s = time.monotonic()
@@ -106,7 +118,6 @@ class LearningBlock(Block):
             "recent_band": [slot.band for slot in self._recent],
             "recent_idle": [slot.idle for slot in self._recent],
             "ended": self._ended,
-            "error": self.error and str(self.error),
         }
 
     def _write_files(self) -> None:
@@ -127,6 +138,7 @@ class LearningBlock(Block):
             self._state.save()
 
     def _end(self) -> None:
+        self.sensor.error = self.sensor.error or self.error
         if not self._ended:
             # The last messages must be out before the scheduler tells their readers to finish.
             self._ended = True

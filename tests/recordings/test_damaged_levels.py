@@ -77,7 +77,8 @@ def test_damage_gives_sound_slots_or_our_error(folder, name, data):
         st.sampled_from([*saved * 2, gzip.compress(saved[0], mtime=0)]).flatmap(damaged)
     )
     with suppress(InputError):
-        slots = played(opened_files(folder, [broken], ones="idle"))
+        files = [broken, whole] if name == "scan" else [broken]
+        slots = played(opened_files(folder, files, ones="idle"))
         assert times(slots) == sorted(times(slots))
         levels_db = [each.power_db or 0 for _, readings in slots for each in readings]
         assert all(map(math.isfinite, levels_db + times(slots)))

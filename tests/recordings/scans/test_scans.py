@@ -156,6 +156,13 @@ def test_a_column_of_times_is_no_scan(first):
 
 
 @pytest.mark.parametrize(
+    "header", ["Frequency,868.1 MHz\nt,a\n", "Frequency,ISM\ntime,a\n", "uptime,rssi\n"]
+)
+def test_a_title_about_frequency_makes_no_scan_of_a_table(header):
+    assert len(play(header + two_columns(470 + np.arange(80) / 4))) == 80
+
+
+@pytest.mark.parametrize(
     ("first", "unit_hz"),
     [
         (np.arange(880, 1080) / 10, 1e6),
@@ -218,10 +225,12 @@ def test_a_unit_in_doubt_is_settled_by_the_bands_or_the_flag():
     [
         (scan().replace(".", ","), "decimal commas"),
         (scan(header="freq,level\n").replace(".", ","), "decimal commas"),
+        (scan("{mhz:g},{db:g}").replace(".", ","), "decimal commas"),
+        (scan("{mhz:.3f},{n}", "freq,occupancy (%)\n"), "none of levels"),
         ("freq,level\n470,-90\n471,-91\n", "fewer than three"),
         (scan("{mhz:.3f},high", "freq,remark\n"), "none of levels"),
     ],
-    ids=range(4),
+    ids=range(6),
 )
 def test_what_cannot_be_read_is_refused_with_its_cause(text, message):
     with pytest.raises(InputError, match=message):

@@ -34,6 +34,7 @@ _FREQUENCY_NAME = re.compile(
 )
 _LEVEL_NAME = re.compile(r"db|level|power|pwr|rssi|ampl|magn|psd|pegel|trace|max|av(era)?g")
 _NOT_A_LEVEL = re.compile(r"memory|squelch|limit|threshold", re.IGNORECASE)
+_TIMER = re.compile(r"\b(uptime|elapsed|secs?|millis|ticks?|zeit|temps|tiempo)\b")
 _MORE_TRACES = re.compile(r"[\d.]+, ?-?\d+\.\d+( +-?\d+\.\d+)+ *")
 _WITH_UNIT = re.compile(r'("?)(\d[\d.]{0,15} ?[kMG]?Hz)')
 
@@ -121,16 +122,23 @@ def _by_heading(lines: Sequence[Line]) -> tuple[str, int, Cells, int] | None:
     for at, (_, line) in enumerate(filled):
         for delimiter in DELIMITERS if re.search("(?i)fr|hz|^f\\b", line[:400]) else ():
             header = [cell.strip() for cell in split(line.lstrip("#% "), delimiter)]
-            if len(header) < 2 or is_number(header[1]) or is_number(header[0]):
-                continue
-            titles = [plain_title(cell) for cell in header[:8]]
+            # A title such as "Frequency,868.1 MHz" has a value where a header has another name.
+            values = (cell[:1].isdigit() and not looks_like_stamp(cell) for cell in header[:2])
+            titles = [] if len(header) < 2 or any(values) else map(plain_title, header[:8])
             for column in (n for n, title in enumerate(titles) if _is_frequency(title, n)):
                 for line_number, below in filled[at + 1 : at + 4]:
                     cells = split(below, delimiter)
                     fits = delimiter != " " or len(cells) == len(header)
                     if fits and len(cells) > 1 and is_number(cell_at(cells, column)):
                         return delimiter, line_number, header, column
+                    if len(cells) > len(header) or _is_about_time(cell_at(cells, column)):
+                        break  # That is the header, and no row of units.
     return None
+
+
+def _is_about_time(heading: str) -> bool:
+    title = plain_title(heading)
+    return bool(TIME_NAME.fullmatch(title) or COUNTER_NAME.fullmatch(title) or _TIMER.search(title))
 
 
 def _is_frequency(title: str, column: int) -> bool:
@@ -162,8 +170,7 @@ def _unheaded_frequency(
     counts = first[:1].sum() <= 1 and np.all(np.diff(first) == 1)
     second = (counts and len(filled) > 2) or (len(filled) == 2 and bool(np.all(first < 0)))
     column = int(second and _runs_one_way(_values(body, 1)))
-    title = plain_title(cell_at(header, column))
-    named = TIME_NAME.fullmatch(title) or COUNTER_NAME.fullmatch(title)
+    named = _is_about_time(cell_at(header, column))
     # Over a single column, a title line such as "Span;30 MHz" passes for a header.
     placed = sum(map(bool, heading_frequencies_hz(header))) > 1
     if given or named or placed:
@@ -184,10 +191,10 @@ def _runs_one_way(values: Floats) -> bool:
 
 def _has_split_decimals(body: list[Cells]) -> bool:
     """Whether rows run 470,025,-97,5: the first cell rises only when joined to the second."""
-    if not all(re.fullmatch(r"\d{2,5},\d+, ?-\d+(,\d+)?", ",".join(cells)) for cells in body):
-        return False
-    joined = [[f"{cells[0]}.{cells[1]}"] for cells in body]
-    return _runs_one_way(_values(joined, 0)) and not _runs_one_way(_values(body, 0))
+    split_rows = [c for c in body if re.fullmatch(r"\d{2,5},\d+, ?-\d+(,\d+)?", ",".join(c))]
+    joined = [[f"{cells[0]}.{cells[1]}"] for cells in split_rows]
+    only_joined = _runs_one_way(_values(joined, 0)) and not _runs_one_way(_values(body, 0))
+    return 2 * len(split_rows) >= len(body) and only_joined
 
 
 def _choose_levels(
@@ -197,7 +204,8 @@ def _choose_levels(
     columns = [n for n in columns if not _NOT_A_LEVEL.search(cell_at(header, n))]
     named = [n for n in columns if _LEVEL_NAME.search(cell_at(header, n).lower())]
     columns = named or [n for n in columns if n > frequency] or columns
-    columns = [n for n in columns if "%" not in cell_at(header, n)] or columns
+    in_wsm = [n for n in columns if plain_title(cell_at(header, n)) == "rf level"]
+    columns = [n for n in columns if "%" not in cell_at(header, n)] or in_wsm
     names = [cell_at(header, column) for column in columns]
     if not columns:
         raise InputError(f"{name} has a column of frequencies, but none of levels.")

@@ -6,7 +6,6 @@ import numpy as np
 
 from recency.bands.band import Band
 from recency.detection.bins import Bins
-from recency.recordings.tables.outline import Line
 from recency.recordings.tables.table import Table
 from recency.recordings.text.source import LevelSource, SlotRows, linear_power
 from recency.sensing.settings import Settings
@@ -16,11 +15,9 @@ _UNKNOWN_LOOKS = 10.0
 """For a table too small to show its own scatter: a radio chip's RSSI scatters by about 1.5 dB."""
 
 
-def open_level_table(
-    table: Table, lines: Sequence[Line], bands: Sequence[Band], settings: Settings
-) -> Source:
+def open_level_table(table: Table, bands: Sequence[Band], settings: Settings) -> Source:
     """Judge the columns as the bins of a sweep: by frequency, or else in the order of the file."""
-    count = table.sample(lines).shape[1]
+    count = table.width
     center_hz = np.array(table.centers_hz or range(count), float)
     order = np.argsort(center_hz, kind="stable")
     places = np.argsort(order)

@@ -57,10 +57,10 @@ def open_table(
     )
     if ones:
         given = {"--threshold": settings.threshold_db, "--noise-floor": settings.noise_floor_db}
-        note_unused(text.name, "a trace", given)
+        note_unused(text.name, "a trace", given | {"--levels": hints.levels})
         return TraceSource(table, bands, settings, ones)
     note_unused(text.name, "a table of levels", {"--ones": hints.ones})
-    return open_level_table(table, lines, bands, settings)
+    return open_level_table(table, bands, settings)
 
 
 def _as_bins(columns: Columns, bands: Sequence[Band] | None, hints: Hints) -> Axis | None:

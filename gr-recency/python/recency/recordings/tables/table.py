@@ -1,7 +1,7 @@
 """A table with a column for each band and a row for each slot: a trace, or levels."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
@@ -11,7 +11,7 @@ from recency.errors import InputError
 from recency.recordings.spectra import as_power
 from recency.recordings.tables.bands import TablePlan
 from recency.recordings.tables.columns import Columns
-from recency.recordings.tables.outline import WORDS, Line
+from recency.recordings.tables.outline import WORDS
 from recency.recordings.text.cells import ends_in_mid_level, numbers, split
 from recency.recordings.text.clock import Clock
 from recency.recordings.text.source import SlotRows
@@ -20,13 +20,13 @@ from recency.textfiles import is_comment, is_total
 from recency.units import quote
 
 _BATCH_CELLS = 2**16
-_SAMPLE_ROWS = 56
 
 
 class Table:
     """Reads the rows of a table.
 
     Attributes:
+        width: The readings in a row.
         members: For each band, its places in a row.
         centers_hz: The frequency of each place, if all have one.
     """
@@ -34,6 +34,7 @@ class Table:
     def __init__(self, text: TextStream, columns: Columns, plan: TablePlan) -> None:
         self.text = text
         self.columns = columns
+        self.width = len(plan.columns)
         self.members = plan.members
         self.centers_hz = plan.centers_hz
         self._wanted = [columns.bands[column] for column in plan.columns]
@@ -44,30 +45,23 @@ class Table:
         """The readings of every column that --columns keeps, with NaN for no reading."""
         clock = Clock(self.text, self.columns.time_unit_s)
         for block in self.text.blocks():
-            rows = self._rows(block, block.lines())
-            while part := list(islice(rows, max(1, _BATCH_CELLS // len(self._wanted)))):
+            rows = self._rows(block)
+            while part := list(islice(rows, max(1, _BATCH_CELLS // self.width))):
                 times_s = [clock.tick(stamp, line) for line, stamp, _ in part]
                 yield SlotRows(times_s, self._array([values for _, _, values in part]))
 
-    def sample(self, lines: Sequence[Line]) -> Floats:
-        """The readings in the first rows, however many other lines lie among them."""
-        rows = [values for _, _, values in self._rows(Lines(b"", 1), iter(lines))]
-        return self._array(rows[:_SAMPLE_ROWS])
-
     def _array(self, rows: list[list[float]]) -> Floats:
         """Levels are given in dB, whatever the file holds."""
-        values = np.array(rows).reshape(-1, len(self._wanted))
+        values = np.array(rows).reshape(-1, self.width)
         return 10 * np.log10(as_power(values, linear=True)) if self.columns.linear else values
 
     def sums(self, values: Floats) -> Floats:
         """For each band, the sum over its columns."""
         return np.add.reduceat(values[:, self._gathered], self._starts, axis=1)
 
-    def _rows(
-        self, block: Lines, lines: Iterator[Line]
-    ) -> Iterator[tuple[int, list[str], list[float]]]:
+    def _rows(self, block: Lines) -> Iterator[tuple[int, list[str], list[float]]]:
         columns = self.columns
-        for line_number, line in lines:
+        for line_number, line in block.lines():
             if line_number < columns.first_line or is_comment(line):
                 continue
             cells = split(line, columns.delimiter)

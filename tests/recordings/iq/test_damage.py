@@ -5,7 +5,9 @@ import gzip
 import io
 import json
 import os
+import struct
 import zipfile
+import zlib
 from itertools import islice
 
 import pytest
@@ -186,3 +188,12 @@ def test_wrong_values_in_sigmf_metadata(tmp_path, recorded, kind, data, value):
 def test_any_name_can_be_read(pieces):
     facts = name_facts("".join(pieces))
     assert all(value is None or value >= 0 for value in (facts.rate_hz, facts.center_hz))
+
+
+@seeded
+@given(
+    st.tuples(*[st.integers(0, 2**bits - 1) for bits in (32, 64, 64)], st.sampled_from([0, 16, 24]))
+)
+def test_any_sdrangel_header_with_a_right_checksum(tmp_path, fields):
+    head = struct.pack("<IQQI4x", *fields)
+    survives(lay_out(tmp_path, {"x.sdriq": head + struct.pack("<I", zlib.crc32(head)) + FLOATS}))

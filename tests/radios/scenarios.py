@@ -6,15 +6,18 @@ import sys
 import threading
 import time
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from recency.bands.band import Band
+from recency.bands.lists import parse_bands
 from recency.radios.opening import RadioOptions, open_radio
 from recency.sensing.receiver_source import ReceiverSource
 from recency.sensing.sensor import Sensor
 from recency.sensing.settings import Settings
+from tests.standins.harness import SIX_BANDS
 
 BAND = Band(400e6, 1e6)
 
@@ -108,3 +111,21 @@ def loudest_through_gr_uhd(air, rate_hz, command):
     flowgraph.run()
     levels = np.abs(np.fft.fft(sink.data() * np.hanning(8192))) / 4096
     return np.fft.fftfreq(8192, 1 / rate_hz)[levels > 0.12].tolist()
+
+
+def tuned_ahead(air, hops, bounded):
+    """Hop as a survey does. Count the spoilt dwells, and those that the tuner had left by then."""
+    from recency.radios.drivers.counted import CountedRadio
+
+    if not bounded:
+        read = CountedRadio.read
+        CountedRadio.read = lambda *a: (t := read(*a)) and replace(t, latest_s=t.earliest_s - 0.001)
+    order, spoilt, ahead = [hop % 6 for hop in range(hops + 4)], 0, 0
+    settings = Settings(threshold_db=0)
+    with closing(open_radio(parse_bands(SIX_BANDS), RadioOptions("hackrf"), settings)) as receiver:
+        for hop, view in enumerate(order[:hops]):
+            receiver.expect(order[hop + 1 : hop + 5])
+            loud = receiver.dwell(view, 40_000).samples.reshape(-1, 400).var(axis=1) > 10**-2.4
+            spoilt += (loud != (view % 2 == 0)).any()
+            ahead += len(receiver._connection._cutter._stays) > 1
+    return spoilt, ahead

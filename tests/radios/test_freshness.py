@@ -1,6 +1,6 @@
 """No verdict from another band's samples, or from old ones, through the real drivers."""
 
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from itertools import pairwise
 
 import numpy as np
@@ -38,6 +38,19 @@ def test_3000_hops_with_every_core_busy_give_no_wrong_verdict(tmp_path):
             assert len(airs[radio].values("shift" if "usrp" in radio else "tune")) >= hops[radio]
             assert len(run.slots()) == hops[radio]
             assert wrong(run.slots()) == []
+
+
+@pytest.mark.parametrize("hiccups", [(0, 0), (0.05, 0.01)], ids=["loaded", "late-usb-thread"])
+def test_with_the_tuner_ahead_no_part_of_a_dwell_is_of_another_tuning(tmp_path, hiccups):
+    air = Air(tmp_path, EVERY_OTHER, hiccups=hiccups)
+    with busy_cores() if not any(hiccups) else nullcontext():
+        spoilt, ahead = called(air, scenarios.tuned_ahead, 400, True)
+    assert spoilt == 0
+    assert ahead > 0
+
+
+def test_without_the_latest_times_the_same_check_sees_spoilt_dwells(tmp_path):
+    assert called(Air(tmp_path, EVERY_OTHER), scenarios.tuned_ahead, 100, False)[0] > 5
 
 
 @both_radios

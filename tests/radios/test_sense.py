@@ -108,7 +108,7 @@ def test_bands_in_one_view_cost_no_tune_and_the_dc_spike_trips_none(tmp_path):
     run = finished(air, *hopping("hackrf", "eu868", "--slots", 80, "--dwell", "2ms", *DIRECT))
     assert [band["idle_fraction"] for band in run.summary["bands"]] == [1, 1, 0, 1, 1, 1, 1, 1]
     assert run.summary["retunes"] == 0
-    assert len(air.values("tune")) == 4  # The view, two reference views, and the view again.
+    assert len(air.values("tune")) == 5  # The tuning, two references, its spare, and back.
 
 
 @pytest.mark.parametrize(("radio", "engine"), [("hackrf", "gnuradio"), ("rtlsdr", "direct")])

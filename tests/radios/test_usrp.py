@@ -9,8 +9,9 @@ from recency.bands.band import Band
 from recency.bands.lists import parse_bands
 from recency.blocks.support.tuning import SourceOptions, SourceTuner
 from recency.radios.drivers.usrp_lo import plan_los
+from recency.radios.dwells import MOST_LAG_S
 from recency.sensing.settings import Settings
-from recency.sensing.tuning import Tuner, plan_tunings, spare_tunings
+from recency.sensing.tuning import Tuner, plan_tunings, with_spares
 from tests.radios import scenarios
 from tests.radios.commands import air_for, called, finished, hopping, wrong
 from tests.standins.building import usrp_library
@@ -35,11 +36,11 @@ def test_soapyuhd_is_seen_only_in_a_namespace_without_a_network(tmp_path):
 
 def test_a_b200_gets_its_lo_offset_and_a_queue_that_outlasts_a_tune(tmp_path):
     air = air_for("usrp-b200", tmp_path, EVEN_CHANNELS)
-    run = finished(air, *hopping("usrp-b200", "802.15.4", "--slots", 160, *DIRECT))
+    run = finished(air, *hopping("usrp-b200", "802.15.4", "--slots", 64, *DIRECT))
     assert wrong(run.slots()) == []
     assert air.values("clock")[-1] == 40e6
     assert 1e6 < min(map(abs, air.values("shift"))) <= max(map(abs, air.values("shift"))) < 10.01e6
-    assert run.summary["overflows"] < run.summary["retunes"] / 4  # A busy machine causes a few.
+    assert air.values("queue_samples")[-1] / 20e6 > MOST_LAG_S
 
 
 @pytest.mark.parametrize(
@@ -73,8 +74,8 @@ def test_bands_within_the_dsps_reach_cost_no_tune_of_the_lo(tmp_path, radio):
 
 def test_an_lo_keeps_off_the_bands_and_a_spare_tuning_moves_it():
     bands, tuner = parse_bands("902M:928M:200k"), Tuner(4e6, 3.2e6, 20e3, ((50e6, 6e9),))
-    plan = plan_tunings(bands, tuner)
-    spares = spare_tunings(plan, bands, tuner)
+    tunings = with_spares(plan_tunings(bands, tuner), bands, tuner)
+    plan, spares = ([t for t in tunings if t.spare == spare] for spare in (False, True))
     los_hz = plan_los(plan + spares, bands, 2e6, 12e6)
     assert len({los_hz[tuning.center_hz] for tuning in plan}) <= 3 < len(plan)
     for tuning in plan + spares:

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from recency.bands.band import Band
 from recency.bands.lists import parse_bands
 from recency.errors import InputError
-from recency.sensing.tuning import Tuner, plan_tunings, reference_tunings
+from recency.sensing.tuning import Tuner, plan_tunings, reference_tunings, side_of, with_spares
 
 HACKRF = Tuner(20e6, 15e6, 100e3, ((1e6, 6e9),))
 RTLSDR = Tuner(2.4e6, 2.04e6, 5e3, ((24e6, 1764e6),))
@@ -86,3 +86,15 @@ def test_only_a_plan_that_one_signal_could_fill_gets_reference_views():
     assert below.bands == above.bands == ()
     assert below.center_hz < 2437e6 - 25e6 and above.center_hz > 2437e6 + 25e6
     assert reference_tunings(plan_tunings(parse_bands("ble"), HACKRF), HACKRF) == ()
+
+
+@settings(derandomize=True, deadline=None)
+@given(st.lists(st.tuples(st.floats(400e6, 450e6), st.floats(1e3, 7e6)), min_size=1, max_size=30))
+def test_with_the_spares_each_band_is_seen_once_from_each_side(places):
+    bands = [Band(*place) for place in places]
+    tunings = with_spares(plan_tunings(bands, HACKRF), bands, HACKRF)
+    for number, band in enumerate(bands):
+        showing = [tuning for tuning in tunings if number in tuning.bands]
+        assert sorted(side_of(tuning, band) for tuning in showing) == [0, 1]
+        assert not showing[0].spare
+        assert all(abs(hz) < 7.5e6 + 1 for tuning in showing for hz in offsets_hz(band, tuning))

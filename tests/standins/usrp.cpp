@@ -203,7 +203,7 @@ public:
             request();
             return sensor_value_t("LO", air_now() > r->locked_s, "locked", "unlocked");
         });
-        air_note("open", 0);
+        air_note("open", 0), air_note("queue_samples", r->queue_samples);
     }
     ~Usrp() override { air_close(); }
 

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from recency.bands.band import Band
 from recency.detection.dwell import Dwell, Tuning
-from recency.detection.iq_detector import IqDetector
+from recency.detection.iq_detector import IqDetector, compile_kernels
 from recency.detection.reading import Reading
 from recency.errors import RunError
 from recency.radios.connection import Connection
@@ -39,6 +39,7 @@ def with_settling(profile: Profile, strong_hz: float, quiet_hz: float) -> Profil
 
 def with_floors(profile: Profile, bands: Sequence[Band]) -> Profile:
     """The profile with a measured floor for each band. Older floors stay if they still hold."""
+    compile_kernels()
     with closing(Connection(profile, threading.Event())) as connection:
         conditions = conditions_of(connection.radio)
         tunings = plan_tunings(bands, tuner_of(connection.radio, Settings()))

@@ -4,7 +4,7 @@ import logging
 import math
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent import futures
 
 from recency.bands.band import Band
@@ -32,6 +32,8 @@ class LiveReceiver(Receiver):
     Args:
         stop: The event that `connection` was made with.
     """
+
+    live = True
 
     def __init__(
         self,
@@ -78,8 +80,10 @@ class LiveReceiver(Receiver):
         time_s = start_s - self._origin_s
         return Dwell(cut.samples, view, tuning.center_hz, tuning.rate_hz, time_s, hop_s)
 
-    def survey(self, count: int, dwells: int) -> Iterator[Dwell]:
-        yield from super().survey(count, dwells)
+    def survey(
+        self, count: int, dwells: int, views: Iterable[int] | None = None
+    ) -> Iterator[Dwell]:
+        yield from super().survey(count, dwells, views)
         self._origin_s = self._last = None
 
     def interrupt(self) -> None:

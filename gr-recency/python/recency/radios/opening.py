@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from recency.bands.band import Band, hertz
 from recency.detection.dwell import Tuning
+from recency.detection.iq_detector import compile_kernels
 from recency.errors import InputError
 from recency.radios import soapy
 from recency.radios.choosing import RadioOptions, choose_profile
@@ -17,7 +18,7 @@ from recency.radios.live import LiveReceiver
 from recency.radios.profiles import Calibration, Floor, Profile
 from recency.sensing.receiver import Receiver
 from recency.sensing.settings import Settings
-from recency.sensing.tuning import Tuner, plan_tunings, reference_tunings
+from recency.sensing.tuning import Tuner, plan_tunings, reference_tunings, with_spares
 
 __all__ = ["RadioOptions", "open_radio"]
 
@@ -34,6 +35,7 @@ def open_radio(bands: Sequence[Band], options: RadioOptions, settings: Settings)
     """
     if not bands:
         raise InputError("A live radio needs bands, such as 433.92M/200k.")
+    compile_kernels()
     stop = threading.Event()
     connection = Connection(choose_profile(options), stop)
     try:
@@ -54,9 +56,10 @@ def open_radio(bands: Sequence[Band], options: RadioOptions, settings: Settings)
 def plan_for(
     bands: Sequence[Band], tuner: Tuner, settings: Settings, pinned: dict[int, float] | None = None
 ) -> tuple[Tuning, ...]:
-    """The tunings that show the bands, and then any that the floor's estimate needs."""
+    """The tunings that show the bands, any that the floor's estimate needs, and the spares."""
     plan = plan_tunings(bands, tuner, pinned)
-    return plan + reference_tunings(plan, tuner) if settings.needs_estimate(bands) else plan
+    references = reference_tunings(plan, tuner) if settings.needs_estimate(bands) else ()
+    return with_spares(plan + references, bands, tuner)
 
 
 def tuner_of(radio: Radio, settings: Settings) -> Tuner:

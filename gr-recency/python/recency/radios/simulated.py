@@ -1,6 +1,6 @@
 """A radio that needs no hardware: bursty transmitters over coloured noise, with a DC spike."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from scipy import fft
@@ -50,8 +50,10 @@ class SimulatedRadio(Receiver):
         time_s, self._taken = self._taken / tuning.rate_hz, self._taken + count
         return Dwell(samples, view, tuning.center_hz, tuning.rate_hz, time_s)
 
-    def survey(self, count: int, dwells: int) -> Iterator[Dwell]:
-        yield from super().survey(count, dwells)
+    def survey(
+        self, count: int, dwells: int, views: Iterable[int] | None = None
+    ) -> Iterator[Dwell]:
+        yield from super().survey(count, dwells, views)
         self._taken = 0
 
     def _density(self, tuning: Tuning, count: int) -> Floats:

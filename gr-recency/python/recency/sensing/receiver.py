@@ -1,7 +1,7 @@
 """What delivers IQ one tuning at a time: a radio, or a recording of one that hopped."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from recency.bands.band import Band
 from recency.detection.dwell import Dwell, Tuning
@@ -19,7 +19,10 @@ class Receiver(ABC):
     Attributes:
         tunings: The tuning plan, all at one rate. Every band is in at least one view.
         overflows: How often samples were lost so far.
+        live: Its dwells are taken as they are asked for.
     """
+
+    live = False
 
     def __init__(self, bands: Sequence[Band], tunings: Sequence[Tuning]) -> None:
         self.bands = tuple(bands)
@@ -36,12 +39,18 @@ class Receiver(ABC):
     def expect(self, views: Sequence[int]) -> None:  # noqa: B027
         """A hint for the next `dwell`: these tunings will be asked for after its own."""
 
-    def survey(self, count: int, dwells: int) -> Iterator[Dwell]:
-        """Take `dwells` dwells of each view, from which the floor is first estimated."""
-        taken = (
-            self.dwell(view, count) for view in range(len(self.tunings)) for _ in range(dwells)
-        )
-        return (dwell for dwell in taken if dwell is not None)
+    def survey(
+        self, count: int, dwells: int, views: Iterable[int] | None = None
+    ) -> Iterator[Dwell]:
+        """Take the dwells from which the floors are first estimated.
+
+        Args:
+            views: The tuning of each in turn, in place of `dwells` of every tuning.
+        """
+        for view in views or sorted([*range(len(self.tunings))] * dwells):
+            if (dwell := self.dwell(view, count)) is None:
+                return
+            yield dwell
 
     def progress(self) -> float | None:
         """The share that is behind us, where the length is known."""

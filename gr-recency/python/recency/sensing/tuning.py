@@ -55,20 +55,34 @@ def plan_tunings(
     return _cover(windows, tuner, set(pinned_hz.values()))
 
 
-def spare_tunings(
+def with_spares(
     tunings: Sequence[Tuning], bands: Sequence[Band], tuner: Tuner
 ) -> tuple[Tuning, ...]:
-    """Tunings that show from the other side of DC each band that the plan shows from one only.
+    """Add spare tunings, so that each band is shown once from each side of DC.
 
-    From there its mirror image and its alias are other frequencies, and the spurs lie elsewhere.
-    A band too wide to lie beside DC has no other side.
+    From the other side its mirror image and its alias are other frequencies, and the spurs lie
+    elsewhere. A band too wide to lie beside DC has no other side.
     """
     windows = np.array([_windows(band, tuner) for band in bands])
     windows[np.isnan(windows).any(axis=(1, 2))] = np.nan
-    for tuning in tunings:
-        for number in tuning.bands:
-            windows[number, int(tuning.center_hz > sum(bands[number].edges_hz) / 2)] = np.nan
-    return tuple(replace(tuning, spare=True) for tuning in _cover(windows, tuner, set()))
+    shown: set[tuple[int, int]] = set()
+
+    def without_repeats(tuning: Tuning) -> Tuning:
+        sides = [(number, side_of(tuning, bands[number])) for number in tuning.bands]
+        new = [each for each in sides if each not in shown]
+        shown.update(new)
+        return replace(tuning, bands=tuple(number for number, _ in new))
+
+    plan = tuple(map(without_repeats, tunings))
+    for number, side in shown:
+        windows[number, side] = np.nan
+    spares = map(without_repeats, _cover(windows, tuner, set()))
+    return plan + tuple(replace(tuning, spare=True) for tuning in spares)
+
+
+def side_of(tuning: Tuning, band: Band) -> int:
+    """0 if the tuning's centre is below the band, and 1 if it is above."""
+    return int(tuning.center_hz > sum(band.edges_hz) / 2)
 
 
 def _cover(windows: Floats, tuner: Tuner, centers_hz: set[float]) -> tuple[Tuning, ...]:

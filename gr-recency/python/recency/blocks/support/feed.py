@@ -1,7 +1,7 @@
 """Readings from a stream that is pushed at us, by a source block that is not ours."""
 
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from recency.bands.band import Band
 from recency.detection.dwell import Dwell, Samples, Tuning
 from recency.sensing.receiver import Receiver
-from recency.sensing.receiver_source import SURVEY_DWELLS, ReceiverSource
+from recency.sensing.receiver_source import ReceiverSource
 from recency.sensing.settings import Settings
 
 _FINGERPRINT_SAMPLES = 64
@@ -50,7 +50,8 @@ class FedSource(ReceiverSource):
         super().__init__(self._cut, settings, settling=not retuning)
         self._retuning = retuning
         self._repeats = _Repeats(retuning.transfer) if retuning and retuning.transfer else None
-        self._unsurveyed = deque(sorted([*range(len(tunings))] * SURVEY_DWELLS) if retuning else ())
+        if not retuning:
+            self._unsurveyed.clear()
         self._tuned = None if retuning else 0
         self._pieces: list[Samples] = []
         self._missing = self._count
@@ -123,8 +124,7 @@ class FedSource(ReceiverSource):
 
     def _take(self, dwell: Dwell) -> None:
         if self._unsurveyed:
-            self._unsurveyed.popleft()
-            self._detector.take(dwell)
+            self._take_surveyed(dwell)
             return
         if self._origin_s is None:
             self._origin_s = dwell.time_s
@@ -141,7 +141,9 @@ class _CutDwells(Receiver):
     def dwell(self, view: int, count: int) -> Dwell:
         return self.dwells.popleft()
 
-    def survey(self, count: int, dwells: int) -> Iterator[Dwell]:
+    def survey(
+        self, count: int, dwells: int, views: Iterable[int] | None = None
+    ) -> Iterator[Dwell]:
         """FedSource has made the survey already, as the samples came."""
         return iter(())
 

@@ -26,8 +26,8 @@ _RESYNC_S = 1.0
 _RECALIBRATION_S = 0.05
 _SHIFT_SETTLES_S = 0.0002  # With `_FILTER_SAMPLES` more, for the decimator's filters to empty.
 _FILTER_SAMPLES = 64
-# UHD's own 16 frames last 1.6 ms at 20 MS/s, which is less than a tune takes. These last 26 ms.
-_B200_FRAMES = "256"
+# UHD's own 16 frames last 1.6 ms at 20 MS/s, which is less than a tune takes. These last 52 ms.
+_B200_FRAMES = "512"
 
 
 class Usrp(Radio):

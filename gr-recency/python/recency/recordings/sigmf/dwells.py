@@ -171,7 +171,9 @@ class _Replay(Receiver):
         self.overflows = capture.overflows
         return dwell
 
-    def survey(self, count: int, dwells: int) -> Iterator[Dwell]:
+    def survey(
+        self, count: int, dwells: int, views: Iterable[int] | None = None
+    ) -> Iterator[Dwell]:
         while self._next and self._next[0].survey and (dwell := self._take()):
             yield dwell
 

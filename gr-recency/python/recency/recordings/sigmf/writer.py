@@ -3,7 +3,7 @@
 import io
 import logging
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, suppress
 from datetime import datetime, timedelta, timezone
 from pathlib import Path
@@ -72,6 +72,7 @@ class Recorder(Receiver):
     def __init__(self, receiver: Receiver, name: Path, resume: bool = False) -> None:
         super().__init__(receiver.bands, receiver.tunings)
         self._receiver = receiver
+        self.live = receiver.live
         self._name = name
         self._resume = resume
         self._origin: datetime | None = None
@@ -96,8 +97,10 @@ class Recorder(Receiver):
     def expect(self, views: Sequence[int]) -> None:
         self._receiver.expect(views)
 
-    def survey(self, count: int, dwells: int) -> Iterator[Dwell]:
-        for dwell in self._receiver.survey(count, dwells):
+    def survey(
+        self, count: int, dwells: int, views: Iterable[int] | None = None
+    ) -> Iterator[Dwell]:
+        for dwell in self._receiver.survey(count, dwells, views):
             self.overflows = self._receiver.overflows
             self._write(dwell, count, survey=True)
             yield dwell

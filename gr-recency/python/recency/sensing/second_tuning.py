@@ -1,0 +1,123 @@
+"""Tells a real signal from a ghost by looking at its band from the other side of DC.
+
+A mirror image, an alias or a spur belongs to one tuning, and a real signal shows in both. No
+verdict is ever reversed here. A band that is busy from one side only is judged from the other,
+which is as good a place for it. So a burst that is mistaken for a ghost costs only a hop.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from recency.bands.band import Band
+from recency.detection.bins import Ints, Mask
+from recency.detection.dwell import Tuning
+from recency.detection.reading import UNSURE, Readings
+from recency.sensing.receiver import home_views
+from recency.sensing.tuning import side_of
+
+_STRONGEST_GHOST_DBFS = -20.0  # A ghost is 25 dB under its source, which may overdrive by 5.
+_RECHECK_S = 10.0  # Two hops this often cost a band that is always busy under 1 % of the time.
+_LOOKS_BEFORE_LEAVING = 3  # They tell a steady signal from a short burst.
+_ALIKE = 0.75  # The other side has borne it out when it has this share of the expected busy looks.
+_SIGMAS = 2.0  # By this much it must fall short for a ghost. Four looks do for a steady one.
+_MOST_LOOKS = 256  # Counts are then halved, so that a ghost that has gone is forgotten.
+_NONE = -1
+
+
+class SecondTuning:
+    """Keeps a trial for each band that has been busy from one side of DC, and not lately the other.
+
+    Attributes:
+        views: The tuning from which each band is now to be judged.
+    """
+
+    def __init__(self, bands: Sequence[Band], tunings: Sequence[Tuning]) -> None:
+        count = len(bands)
+        self.views = self._homes = tuple(home_views(tunings, count))
+        self._sides = [
+            {band: side_of(tuning, bands[band]) for band in tuning.bands} for tuning in tunings
+        ]
+        self._side_arrays = [np.array(list(sides.values()), np.int64) for sides in self._sides]
+        self._seen_from = np.full((count, 2), _NONE)
+        # A plan without spares, as in older recordings, is followed as it stands.
+        if any(tuning.spare for tuning in tunings):
+            for view, sides in reversed(list(enumerate(self._sides))):
+                self._seen_from[list(sides), self._side_arrays[view]] = view
+        self._has_two = (self._seen_from != _NONE).all(axis=1)
+        self._busy_s = np.full((count, 2), -np.inf)  # When each side was last busy.
+        self._on_trial = np.full(count, _NONE)  # The side, and since the trial began:
+        self._looks, self._busy = np.zeros((2, count, 2))
+        self._masked = np.zeros(count, bool)
+        self._avoided = np.full(count, _NONE)
+
+    def suits(self, band: int, view: int) -> bool:
+        """Whether the band may be judged from this tuning."""
+        side = self._sides[view].get(band)
+        return side is not None and side != self._avoided[band]
+
+    def awaited(self) -> list[int]:
+        """The tunings from which a trial has yet to hear."""
+        bands = np.flatnonzero(self._avoided != _NONE)
+        other = 1 - self._avoided[bands]
+        unheard = self._looks[bands, other] <= _SIGMAS**2
+        return sorted(set(self._seen_from[bands, other][unheard].tolist()))
+
+    def review(self, view: int, readings: Readings, time_s: float) -> Readings:
+        """Mark as unsure what one side alone has heard, and withhold what a ghost has spoilt."""
+        bands, side = readings.bands, self._side_arrays[view]
+        two, trial = self._has_two[bands], self._on_trial[bands]
+        busy = two & (readings.busy == 1)
+        # The detector has put the band's power down to a mirror image, which may hide a signal.
+        masked = two & (readings.busy == 0) & readings.unsure
+        masked &= readings.power_db > readings.threshold_db
+        if not (busy | masked | (trial != _NONE)).any():
+            return readings
+        other_s = self._busy_s[bands, 1 - side]
+        self._busy_s[bands[busy], side[busy]] = time_s
+        faint = busy & (readings.power_db < _STRONGEST_GHOST_DBFS)
+        begins = (trial == _NONE) & (masked | faint & (time_s - other_s > _RECHECK_S))
+        self._on_trial[bands[begins]] = side[begins]
+        tried = self._on_trial[bands] == side
+        self._masked[bands] |= masked & tried
+        counted = (self._on_trial[bands] != _NONE) & ~np.isnan(readings.busy)
+        self._looks[bands, side] += counted
+        self._busy[bands, side] += counted & busy
+        haunted = np.zeros(len(bands), bool)
+        haunted[counted] = self._judge(bands[counted], busy[counted] & ~tried[counted])
+        table = readings.table.copy()
+        table[UNSURE, faint & np.isinf(other_s)] = 1
+        withheld = tried & (haunted | masked & (self._looks[bands, 1 - side] > 0))
+        table[:, withheld] = np.nan
+        table[UNSURE, withheld] = 0
+        return Readings(bands, table)
+
+    def _judge(self, bands: Ints, busy_elsewhere: Mask) -> Mask:
+        """End the trials that are borne out, and return which of the rest have shown a ghost."""
+        side = self._on_trial[bands]
+        looks_there, looks_elsewhere = self._looks[bands, side], self._looks[bands, 1 - side]
+        expected = self._busy[bands, side] / (looks_there + 1) * looks_elsewhere
+        found = self._busy[bands, 1 - side]
+        real = busy_elsewhere & (found >= _ALIKE * expected) & ~self._masked[bands]
+        self._on_trial[bands[real]] = _NONE
+        self._looks[bands[real]] = self._busy[bands[real]] = 0
+        halving = np.where(self._looks[bands] > _MOST_LOOKS, 0.5, 1.0)
+        self._looks[bands] *= halving
+        self._busy[bands] *= halving
+        avoided = np.where(~real & (looks_there >= _LOOKS_BEFORE_LEAVING), side, _NONE)
+        if (avoided != self._avoided[bands]).any():
+            self._avoided[bands] = avoided
+            self._choose_views()
+        haunted: Mask = ~real & (expected - found > _SIGMAS * np.sqrt(expected))
+        return haunted
+
+    def _choose_views(self) -> None:
+        """Move the bands that must move, and their companions too if that saves a tuning."""
+        homes = np.array(self._homes)
+        views = homes.copy()
+        moved = [b for b in np.flatnonzero(self._avoided != _NONE) if not self.suits(b, homes[b])]
+        views[moved] = self._seen_from[moved, 1 - self._avoided[moved]]
+        for home, view in sorted(set(zip(homes[moved], views[moved], strict=True))):
+            if all(self.suits(band, view) for band in np.flatnonzero(views == home)):
+                views[views == home] = view
+        self.views = tuple(views.tolist())

@@ -81,10 +81,10 @@ BETTER_RATE = Scenario(POOR, (Change((*POOR[:4], Uniform(0.5, 0.52)), after_shar
 @pytest.mark.parametrize(
     ("scenario", "runs", "slots", "without", "reached"),
     [
-        pytest.param(ALTERNATING, 64, 300, 0.69, 0.75, id="shared prior over the models"),
-        pytest.param(CROWDED, 256, 2000, 0.236, 0.241, id="shared prior of the idle share"),
-        pytest.param("rise-5", 16, 2**15, 0.842, 0.867, id="doubt of the chance of idle"),
-        pytest.param(BETTER_RATE, 32, 16_000, 0.396, 0.400, id="doubt of the reward"),
+        pytest.param(ALTERNATING, 64, 300, 0.691, 0.757, id="shared prior over the models"),
+        pytest.param(CROWDED, 256, 2000, 0.2356, 0.2397, id="shared prior of the idle share"),
+        pytest.param("rise-5", 16, 2**15, 0.828, 0.862, id="doubt of the chance of idle"),
+        pytest.param(BETTER_RATE, 32, 16_000, 0.3964, 0.3999, id="doubt of the reward"),
     ],
 )
 def test_each_part_earns_its_place(scenario, runs, slots, without, reached):

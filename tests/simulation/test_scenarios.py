@@ -46,7 +46,14 @@ def test_the_example_in_the_docs_loads(tmp_path):
     page = (Path(__file__).parents[2] / "docs" / "simulation.md").read_text()
     scenario = load(tmp_path, re.search(r"```toml\n(.*?)```", page, re.DOTALL)[1])
     assert [type(band) for band in scenario.bands] == list(get_args(Channel))
-    assert (scenario.name, scenario.false_alarm, len(scenario.phases(100))) == ("mine", 0.01, 2)
+    assert (scenario.name, scenario.false_alarm) == ("mine", 0.01)
+
+
+@pytest.mark.parametrize("when", ["after_slots = 50", "after_share = 0.5"])
+def test_a_change_in_a_file(tmp_path, when):
+    change = f'[[changes]]\n{when}\nbands = [{{model = "bernoulli", p_idle = 0.9}}]'
+    phases = load(tmp_path, BAND + change).phases(100)
+    assert [(phase.start, phase.bands[0].mean) for phase in phases] == [(0, 0.5), (50, 0.9)]
 
 
 @pytest.mark.parametrize(

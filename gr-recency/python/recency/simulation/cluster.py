@@ -68,7 +68,7 @@ def _connect(address: str, timeout_s: float) -> Any:
     except ImportError as error:
         raise InputError(
             "--scheduler needs Dask, which is not installed. "
-            "Install it with: pip install 'gr-recency[dask]'"
+            "Install it with: pip install distributed"
         ) from error
     connect: Callable[..., Any] = distributed.Client
     try:

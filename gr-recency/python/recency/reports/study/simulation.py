@@ -15,9 +15,10 @@ from recency.simulation.results import REPORTED, Curve, Study
 def with_error(curve: Curve, decimals: int) -> str:
     """The final value and its standard error, such as `38.9 ± 1.2`.
 
-    One more decimal is shown where the error would otherwise round to nothing.
+    Up to two more decimals are shown where the error would otherwise round to nothing.
     """
-    decimals += 0.05 <= curve.final_error * 10**decimals < 0.5
+    error = curve.final_error * 10**decimals
+    decimals += (0.005 <= error < 0.5) + (0.005 <= error < 0.05)
     value = f"{curve.final:,.{decimals}f}"
     return value if math.isnan(curve.final_error) else f"{value} ± {curve.final_error:.{decimals}f}"
 

@@ -66,7 +66,7 @@ def test_uniform_rewards():
 
 
 def test_discrete_rewards():
-    idle, _, rewards = draw(Scenario((Discrete((0, 0.4, 1, 0.4), (0.1, 0.3, 0.4, 0.2)),)))
+    idle, _, rewards = draw(Scenario((Discrete([0, 0.4, 1, 0.4], [0.1, 0.3, 0.4, 0.2]),)))
     shares = [(rewards == value).mean() for value in (0, 0.4, 1)]
     assert shares == pytest.approx([0.1, 0.5, 0.4], abs=0.005)
     assert np.array_equal(idle, rewards > 0)

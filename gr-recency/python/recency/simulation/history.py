@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recency.simulation.channels import Channel, Draw, Flags, Floats
+from recency.simulation.channels import Draw, Flags, Floats
 from recency.simulation.scenario import Phase, Scenario
 
 _CELLS = 2**19
@@ -35,19 +35,21 @@ def stretches(
     """Yield the history of `runs` runs in order. A stretch is good until the next is asked for."""
     band_count = len(scenario.bands)
     length = max(_CELLS // (band_count * runs), 16)
-    draws: dict[tuple[int, Channel], Draw] = {}
+    draws: dict[tuple[int, str], Draw] = {}
     idle, earned = np.empty((0, 0, 0), bool), np.empty((0, 0, 0))
     before: list[Flags | None] = [None] * band_count
     for phase in scenario.phases(slots):
         gaps, best_mean = scenario.gaps(phase), float(scenario.means(phase).max())
+        keys = list(enumerate(map(repr, phase.bands)))
+        for key, band in zip(keys, phase.bands, strict=True):
+            if key not in draws:  # A periodic band that a change leaves alone keeps its timing.
+                draws[key] = band.begin(rng, runs)
         for start in range(phase.start, phase.stop, length):
             shape = (band_count, runs, min(length, phase.stop - start))
             if shape != idle.shape:
                 idle, earned = np.empty(shape, bool), np.empty(shape)
-            for k, band in enumerate(phase.bands):
-                if (k, band) not in draws:  # A band that a change leaves alone keeps its phase.
-                    draws[k, band] = band.begin(rng, runs)
-                draws[k, band](rng, before[k], idle[k], earned[k])
+            for k, key in enumerate(keys):
+                draws[key](rng, before[k], idle[k], earned[k])
                 before[k] = idle[k, :, -1].copy()
             verdicts, taught = _misjudge(scenario, phase, rng, idle, earned)
             yield Stretch(start, verdicts, idle, taught, earned, gaps, best_mean)

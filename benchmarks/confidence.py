@@ -3,7 +3,8 @@
     python -m benchmarks.confidence [RUNS] [WORD...]
 
 Only the rows that hold every WORD are run. An answer is wrong if another band's true occupancy is
-over two points lower.
+over two points lower: `wrong` counts those that were sure, and `badtie` those that were tied.
+All figures are percentages.
 """
 
 import sys
@@ -55,11 +56,11 @@ def trial(seed, make, shares, slots, mode):
     wrong = summary.best_band is None or truth[summary.best_band] > truth.min() + 0.02 + 1e-9
     covered = np.mean((low <= truth + 1e-9) & (truth - 1e-9 <= high))
     tied = summary.confidence == "tied"
-    return sure, (sure or tied) and wrong, covered, np.mean(share - truth), np.mean(high - low)
+    return sure, sure and wrong, covered, tied and wrong, np.mean(share - truth)
 
 
 def main(runs="100", *words):
-    print(f"{'':38}   sure  wrong  cover   bias  width")
+    print(f"{'':38}   sure  wrong  cover badtie   bias")
     for name, (make, shares, slots) in TRAFFIC.items():
         for label, mode in MODES.items():
             if all(word in f"{name} {label} " for word in words):

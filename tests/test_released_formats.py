@@ -13,18 +13,19 @@ from recency.radios.profiles import load_profile
 RELEASED = Path(__file__).with_name("released")
 
 
-@pytest.mark.parametrize("policy", ["recency", "recency-markov", "predictive"])
-def test_a_state_file_resumes(tmp_path, capsys, policy):
-    state = shutil.copy(RELEASED / f"state-1-{policy}.json", tmp_path)
+@pytest.mark.parametrize("path", sorted(RELEASED.glob("state-*")), ids=lambda path: path.stem)
+def test_a_state_file_resumes(tmp_path, capsys, path):
+    state, policy = shutil.copy(path, tmp_path), path.stem.split("-", 2)[2]
     flags = f"--bands 868M/200k,868.3M/200k --policy {policy} --slots 5 --engine direct --json"
     assert run(["demo", *flags.split(), "--state", state, "--plot", str(tmp_path / "run.png")]) == 0
     summary = json.loads(capsys.readouterr().out)
     assert (summary["resumed_slots"], sum(b["sensed"] for b in summary["bands"])) == (20, 25)
 
 
-def test_a_log_makes_a_report(tmp_path):
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_log_makes_a_report(tmp_path, version):
     page = tmp_path / "report.html"
-    assert run(["report", str(RELEASED / "log-1.jsonl"), "--out", str(page)]) == 0
+    assert run(["report", str(RELEASED / f"log-{version}.jsonl"), "--out", str(page)]) == 0
     assert "868 MHz" in page.read_text()
 
 

@@ -40,6 +40,22 @@ def test_status_and_best(sensor, client):
     assert (best["band"], best["center_hz"], best["idle_fraction"]) == (1, 2e6, 1)
 
 
+def test_best_and_channel_leave_a_jammed_band_unless_the_signal_is_our_own(sensor, client):
+    sensor.source.rows = [[False, True, n % 5 > 0] for n in range(1000)]
+    sensor.source.rows[500:] = [[False, False, row[2]] for row in sensor.source.rows[500:]]
+    assert client.ask("channel")["held_band"] is None
+    step(sensor, 500)
+    assert client.ask("transmit", on=True, band=1)["ok"]
+    step(sensor, 100)
+    channel = client.ask("channel")
+    assert (channel["held_band"], channel["center_hz"], channel["age_s"]) == (1, 2e6, 100)
+    assert client.ask("best")["band"] == 1
+    assert client.ask("transmit", on=False)["ok"]
+    step(sensor, 50)
+    best = client.ask("best")
+    assert (best["band"], best["ranking"][0], client.ask("channel")["held_band"]) == (2, 2, 2)
+
+
 def test_an_achieved_rate_becomes_the_slots_reward(sensor, client):
     slot = next(slot for slot in step(sensor, 3) if slot.band == 1).slot
     reply = client.ask("rate", slot=slot, rate_bps=1e5 * math.log2(11) / 4)

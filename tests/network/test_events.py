@@ -43,6 +43,20 @@ def test_events_repeat_the_log_and_the_example_prints_the_changes(
     assert example.output().splitlines()[-1].startswith(f"{changes[-1]['seq']}: band ")
 
 
+def test_the_channel_topic_tells_of_each_move(connect):
+    sensor = scripted_sensor([[True, True]] * 200_000)
+    with publishing(sensor, parse_endpoint(ANY_PORT), Security()) as address:
+        subscriber = connect(zmq.SUB, address)
+        sensor.step()
+        until(lambda: sensor.step() and subscriber.hears_anything())
+        sensor.learner.exclude(0)
+        slot = sensor.step().slot
+        while (event := subscriber.event())[0] != "channel" or event[1]["band"] == 0:
+            pass
+    expected = {"slot": slot, "band": 1, "previous_band": 0, "center_hz": 2e6, "reason": "excluded"}
+    assert expected.items() <= event[1].items()
+
+
 def test_a_subscriber_that_does_not_read_holds_nothing_up_and_sees_the_gap(connect):
     sensor = scripted_sensor([[True]] * 200_000)
     with publishing(sensor, parse_endpoint(ANY_PORT), Security()) as address:

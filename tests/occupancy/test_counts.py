@@ -1,9 +1,11 @@
 import pickle
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
-from recency.detection.reading import BUSY, FIELDS, PEAK_DB, POWER_DB, Readings
+from recency.detection.reading import BUSY, FIELDS, PEAK_DB, POWER_DB, UNSURE, Readings
+from recency.occupancy import reduction
 from recency.occupancy.counts import Counts
 
 BANDS = 5
@@ -44,7 +46,7 @@ def test_the_counts_are_those_of_the_readings_one_by_one():
         assert totals.changes[band] == np.abs(np.diff(busy)).sum()
         assert totals.level_sum_db[band] == table[POWER_DB].sum()
         assert totals.peak_db[band] == max(table[PEAK_DB].max(), table[POWER_DB].max())
-        assert sorted(totals.latest[band]) == (2 * slot + busy)[-32:].tolist()
+        assert sorted(totals.latest[band]) == (4 * slot + busy)[-32:].tolist()
         assert at_marks[1, :, band].tolist() == [busy[slot <= mark].sum() for mark in marks]
         turned_busy = np.diff(busy) == 1
         assert counts.pairs[0, band, 0, 1] == (turned_busy & (np.diff(slot) == 1)).sum()
@@ -57,6 +59,23 @@ def test_when_the_counts_are_asked_for_changes_none_of_them(asked_every):
     np.testing.assert_equal(vars(often.totals), vars(seldom.totals))
     np.testing.assert_equal(often.history.stacked(), seldom.history.stacked())
     np.testing.assert_equal(often.pairs, seldom.pairs)
+
+
+@pytest.mark.parametrize("asked_every", [7, 100])
+def test_a_recording_s_fast_path_counts_the_same(asked_every, monkeypatch):
+    rng, bands = np.random.default_rng(0), np.array([3, 0, 1, 4])
+    tables = rng.integers(-90, -20, (700, FIELDS, 4)).astype(float)
+    tables[:, [BUSY, UNSURE]] = rng.random((700, 2, 4)) < [0.5, 0.02, 0, 0]
+    tables[:, :, 3] = tables[300, BUSY, 0] = tables[::5, POWER_DB, 1] = np.nan
+    slots = [None if n == 400 else Readings(bands, table) for n, table in enumerate(tables)]
+    slow = counted([r and Readings(bands.copy(), r.table) for r in slots], 1000)
+    taken = Mock(wraps=reduction.add_any)
+    monkeypatch.setattr("recency.occupancy.counts.add_any", taken)
+    fast = counted(slots, asked_every)
+    np.testing.assert_equal(vars(fast.totals), vars(slow.totals))
+    np.testing.assert_equal(fast.history.stacked(), slow.history.stacked())
+    np.testing.assert_equal(fast.pairs, slow.pairs)
+    assert taken.call_count <= 5
 
 
 def test_a_day_of_slots_takes_little_more_room_than_a_minute():

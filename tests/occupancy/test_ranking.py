@@ -48,14 +48,14 @@ def test_the_ranking_goes_by_reward_with_widths_and_reported_rates():
     assert [band.expected_reward for band in summary.bands] == pytest.approx([0.5, 0.2], abs=0.04)
 
 
-@pytest.mark.parametrize("jammed_slots", [50, 400, 3000])
+@pytest.mark.parametrize("jammed_slots", [50, 200, 3000])
 def test_a_band_that_is_jammed_now_is_not_the_best(jammed_slots):
     busy = traffic(6000, 0.01, 0.1, 0.2)
     busy[-jammed_slots:, 0] = 1
     summary = sensing(busy).run()
     assert summary.ranking == (1, 2, 0)
     assert summary.bands[0].recent_occupancy > 0.95
-    assert summary.confidence == ("sure" if jammed_slots > 50 else "undecided")
+    assert summary.confidence == ("sure" if jammed_slots == 3000 else "undecided")
 
 
 @pytest.mark.parametrize(("clear_slots", "best"), [(100, 1), (3000, 0)])
@@ -80,6 +80,11 @@ def test_an_unsure_band_is_never_sure_and_never_ahead_of_a_clear_one():
     assert (alone.best_band, alone.confidence, alone.listen_slots) == (0, "undecided", None)
     assert "unsure" in alone.reason
     assert alone.slots < 1000
+
+
+def test_a_detector_that_was_unsure_only_at_first_is_forgiven():
+    summary = sensing(traffic(500, 0, 0.5), unsure=(np.arange(500) < 64)[:, None]).run()
+    assert (summary.confidence, summary.bands[0].unsure) == ("sure", False)
 
 
 def test_a_doubtfully_busy_band_leaves_only_a_clear_one_sure():

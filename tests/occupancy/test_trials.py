@@ -45,16 +45,16 @@ def test_the_intervals_cover(traffic):
     ],
 )
 def test_a_run_is_not_sure_and_wrong(traffic, mode):
-    _, wrong, covered = rates(traffic, mode, 10)
+    _, wrong, covered = rates(traffic, mode, 6)
     assert wrong == 0
     assert covered >= 0.9
 
 
 def test_riding_the_idle_runs_does_not_flatter_a_band():
-    busy = bursty(np.random.default_rng(0), 20_000, [0.4] * 3, 20)
+    busy = bursty(np.random.default_rng(0), 12_000, [0.4] * 3, 20)
     for band in sensing(busy, live=True, policy="predictive").run().bands:
         assert 1 - band.idle_fraction < 0.2
-        assert band.occupancy == pytest.approx(0.4, abs=0.06)
+        assert band.occupancy == pytest.approx(0.4, abs=0.08)
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -8,7 +8,7 @@ import numpy as np
 
 from recency.detection.bins import Floats
 from recency.occupancy.counts import Counts
-from recency.occupancy.estimate import MEMORIES_TO_LISTEN, Z
+from recency.occupancy.estimate import Z
 from recency.occupancy.ranking import TOLERANCE, UNUSABLE, Ranking
 
 _APART = 1.645 / Z
@@ -17,6 +17,8 @@ _STOPPING = 3.0 / Z
 """A run that stops as soon as it is sure has tried many times, so it asks for three sigmas."""
 _WIDEST_TIE = 4
 """In tolerances. A run does not stop at a tie that bursts not yet seen could upset by more."""
+_MEMORIES_TO_LISTEN = 16
+"""A run of this many memories has seen each slow band change about eight times."""
 _FEWEST_SLOTS = 200
 """Until then, a band that has never changed may as well be in the middle of one long burst."""
 _FEWEST_TO_STOP = 500
@@ -46,7 +48,7 @@ def judge(ranking: Ranking, counts: Counts, excluded: Collection[int] = ()) -> C
     """It is sure when the best is told from each rival, and none can be two points better."""
     slots, found = counts.slots, ranking.estimate
     unvisited = set(np.flatnonzero(counts.totals.looks == 0).tolist()) - set(excluded)
-    memories = MEMORIES_TO_LISTEN * found.site_memory * slots / max(counts.dwells, 1)
+    memories = _MEMORIES_TO_LISTEN * found.site_memory * slots / max(counts.dwells, 1)
     may_stop = slots >= max(_FEWEST_TO_STOP, memories) and not unvisited
     if not ranking.order:
         return Confidence("none", reason="No band has a reading.")
@@ -72,10 +74,11 @@ def judge(ranking: Ranking, counts: Counts, excluded: Collection[int] = ()) -> C
     final = may_stop and bool((beaten & surely_beaten | surely_equal | demoted).all())
     tied = tuple(rivals[~beaten & ranking.usable[rivals]].tolist())
 
-    misjudged = beaten & (ranking.if_misjudged[rivals] > lead + tolerance)
+    misjudged = beaten & (
+        ranking.doubt.below[best] + ranking.doubt.above[rivals] > lead + tolerance
+    )
     if ranking.doubtful[best] or (misjudged | demoted).any():
-        whose = "The best band's" if ranking.doubtful[best] else "Another band's"
-        why = f"{whose} verdicts are unsure. If you know the noise floor, give --noise-floor."
+        why = "Verdicts that matter are unsure. If you know the noise floor, give --noise-floor."
         return Confidence("undecided", tied, why, final=final)
     unsettled = ~(beaten | equal)
     if (partly_seen & unsettled).any():

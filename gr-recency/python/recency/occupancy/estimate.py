@@ -19,8 +19,6 @@ Z = 1.96
 """The normal distribution's two-sided 95 % point."""
 STEADY_MEMORY = 2.0
 """In dwells, for a band that never changed. 800 idle slots then put its occupancy under 2 %."""
-MEMORIES_TO_LISTEN = 16
-"""A run of this many memories has seen each slow band change about eight times."""
 
 _FEW_CHANGES = 4
 """As Student's t does, an interval widens when its variance rests on few changes."""
@@ -32,6 +30,10 @@ _SLOW_BANDS = 0.1
 """This share of the bands reach the site's memory. A rarer one says little of the others."""
 _LONGEST_SITE_SLOTS = 256
 """Without a cap, a transmitter that is switched on once would leave all in doubt for ever."""
+_LONGEST_SITE_S = 1200.0
+"""The same for slow slots. What lasts longer is the time of day, and no burst."""
+_MOST_FELT = 1 / 4
+"""As a share of the run, which can show no longer memory than about this."""
 _MISSED_BURST = 1.5
 """The rule of three: bursts that fill 1.5 / (n + 1.5) of the time elude n independent readings, one
 time in twenty, when each reading is two memories long."""
@@ -98,7 +100,7 @@ def estimate(counts: Counts, steered: bool = False) -> Estimate:
     own_high = np.minimum(share + np.hypot(high - share, biased * chain.above), 1)
 
     site_memory = _site_memory(counts, memory, varies)
-    felt = min(site_memory, counts.dwells / MEMORIES_TO_LISTEN)
+    felt = min(site_memory, counts.dwells * _MOST_FELT)
     at_that_pace = independent_readings(pairs, felt)
     missed = (memory < felt) * _MISSED_BURST / (at_that_pace + _MISSED_BURST)
     low = np.maximum(share - np.hypot(share - own_low, share * missed), 0)
@@ -149,4 +151,6 @@ def _site_memory(counts: Counts, memory: Floats, varies: Mask) -> float:
     if not len(shown):
         return 0.0
     slow = shown[-1 - int(_SLOW_BANDS * (len(shown) - 1))]
-    return min(float(slow), _LONGEST_SITE_SLOTS * counts.dwells / counts.slots)
+    slot_s = max(float(counts.totals.last_s.max()) / counts.slots, 1e-9)
+    longest_slots = min(_LONGEST_SITE_SLOTS, _LONGEST_SITE_S / slot_s)
+    return min(float(slow), longest_slots * counts.dwells / counts.slots)

@@ -6,9 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from recency.detection.bins import Mask
-from recency.occupancy.counts import LATEST, Counts
+from recency.occupancy.counts import Counts
+from recency.occupancy.jamming import busy_now
 from recency.occupancy.ranking import TOLERANCE, Ranking
-from recency.occupancy.trend import busy_now
+from recency.occupancy.totals import LATEST
+
+CHECK_SLOTS = 8
+"""How often the held band is checked. By default a jammer is then left within 32 slots."""
 
 _CLEAR_GAIN = 2 * TOLERANCE
 """The least gain that is worth a move, as a share of an idle slot's reward."""
@@ -26,7 +30,7 @@ class Held:
         reason: Why `band` last changed.
         moved_s: When it last went from one band to another.
         outdone: The last review found a clearly better band.
-        readings, busy: Its verdicts since it was last found to be in order.
+        readings, busy: Its verdicts since the last check.
         blind: The looks at it in a row that gave no reading.
         was_busy: Its last verdict.
     """
@@ -52,14 +56,11 @@ class Held:
         """Why the band must be left at once. It costs little unless the last verdicts were busy."""
         if self.blind >= LATEST:
             return "no_reading"
-        suspect = self.busy > 0 and self.busy >= leave_occupancy * self.readings
-        if suspect and busy_now(counts)[self.band] >= leave_occupancy:
+        mostly_busy = self.busy > 0 and self.busy >= leave_occupancy * self.readings
+        left_busy = self.was_busy and self.readings < CHECK_SLOTS
+        self.readings = self.busy = 0
+        if (mostly_busy or left_busy) and busy_now(counts)[self.band] >= leave_occupancy:
             return "jammed"
-        # With no fresh verdict the suspicion stands, since the idle ones before it grow old.
-        if not suspect or counts.totals.last_slot[self.band] < counts.slots - LATEST:
-            self.readings = self.busy = 0
-        elif self.readings > 1:
-            self.readings = self.busy = 1
         return None
 
     def review(self, ranking: Ranking, fit: Mask, time_s: float, min_hold_s: float) -> None:
@@ -95,4 +96,4 @@ def fit_to_hold(counts: Counts, leave_occupancy: float) -> Mask:
 
 def best_of(ranking: Ranking, fit: Mask) -> int | None:
     """The first of the ranking that is fit to hold."""
-    return next((band for band in ranking.order if fit[band]), None)
+    return next((band for band in ranking.best_first() if fit[band]), None)

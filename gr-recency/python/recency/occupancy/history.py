@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from recency.detection.bins import Ints, Mask
+from recency.detection.bins import Ints
 
 READINGS, BUSY, CHANGES = range(3)
 
@@ -33,18 +33,15 @@ class History:
         """Every multiple of this has a mark."""
         return _STEP_SLOTS << (self.slot // (_STEP_SLOTS * _MOST_BATCHES)).bit_length()
 
-    def add(self, band: Ints, slot: Ints, busy: Mask, changed: Mask) -> None:
-        """Count readings later than all before. A mark is made once a reading passes it."""
+    def pass_to(self, slot: int) -> list[int]:
+        """Move on to a reading in this slot. Return the new marks, which lie before it."""
         first = max(1, -(-self.slot // _STEP_SLOTS)) * _STEP_SLOTS
-        self.slot = int(slot.max())
-        new = [mark for mark in range(first, self.slot, _STEP_SLOTS) if self._keeps(mark)]
-        shape = len(new) + 1, self.now.shape[1]
-        cells = np.searchsorted(new, slot) * shape[1] + band
-        parts = [
-            np.bincount(c, minlength=shape[0] * shape[1])
-            for c in (cells, cells[busy], cells[changed])
-        ]
-        sums = self.now[:, None] + np.reshape(parts, (3, *shape)).cumsum(axis=1)
+        self.slot = slot
+        return [mark for mark in range(first, slot, _STEP_SLOTS) if self._keeps(mark)]
+
+    def add(self, new: list[int], parts: Ints) -> None:
+        """Count what came up to each new mark and after the last, by [total, part, band]."""
+        sums = self.now[:, None] + parts.cumsum(axis=1)
         if new:
             self.marks = {mark: each for mark, each in self.marks.items() if self._keeps(mark)}
             self.marks.update((mark, sums[:, n].copy()) for n, mark in enumerate(new))

@@ -1,7 +1,8 @@
 """The one ranking: by expected reward, and near-ties by level, peak and neighbours."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from recency.detection.bins import Floats, Mask
 from recency.occupancy.achieved import Achieved
 from recency.occupancy.counts import Counts
 from recency.occupancy.estimate import Estimate, Z, estimate
+from recency.occupancy.totals import LATEST
 from recency.occupancy.trend import Trend, trend
 
 TOLERANCE = 0.02
@@ -20,8 +22,9 @@ UNUSABLE = 0.9
 
 _CLEAR = 0.1
 """Under this occupancy a band is plainly clear."""
-_DOUBTFUL = 0.1
-"""A band is in doubt if this share of its verdicts are unsure, or its last is."""
+_DOUBTFUL = 0.2
+"""A band is in doubt if this share of its verdicts are unsure, the last 32 weighing as much as all.
+A detector's unsure first 64 dwells are then outlived after 160."""
 _LEVEL_TIE_DB = 0.5
 """About the ripple of a receiver's own noise across its passband."""
 _PEAK_TIE_DB = 1.0
@@ -46,14 +49,14 @@ class Ranking:
     """The bands in order, and the arrays by band number that the order came from.
 
     Attributes:
-        order: Best first: each band that has a reading and is not excluded.
+        best_first: Yields each band that has a reading and is not excluded, sorting as it goes.
         reward: What a slot on the band is expected to earn.
         idle_reward: What an idle one earns.
         own, wide: The margins on `reward`, from the two intervals of `Estimate`.
-        if_misjudged: How much more it would earn if each unsure verdict were truly idle.
+        doubt: How much less and more it would earn if its unsure verdicts were all busy or idle.
     """
 
-    order: tuple[int, ...]
+    best_first: Callable[[], Iterator[int]]
     estimate: Estimate
     trend: Trend
     reward: Floats
@@ -62,7 +65,12 @@ class Ranking:
     wide: Margins
     usable: Mask
     doubtful: Mask
-    if_misjudged: Floats
+    doubt: Margins
+
+    @cached_property
+    def order(self) -> tuple[int, ...]:
+        """All of `best_first`."""
+        return tuple(self.best_first())
 
 
 def rank(
@@ -90,7 +98,8 @@ def rank(
     ranked = totals.readings > 0
     ranked[list(excluded)] = False
     usable = ranked & (ahead.outlook < UNUSABLE) & (reward > 0)
-    doubtful = totals.is_unsure | (unsure_idle + unsure_busy >= _DOUBTFUL)
+    unsure_of_late = totals.newest_first()[1].sum(axis=1) / np.clip(totals.readings, 1, LATEST)
+    doubtful = (unsure_idle + unsure_busy + unsure_of_late) / 2 >= _DOUBTFUL
     any_clear = (usable & ~doubtful & (ahead.outlook < _CLEAR)).any()
     tier = np.where(usable, doubtful & any_clear, 2).astype(float)
     # Each band gets one more busy reading, so one lucky look does not beat a thousand good ones.
@@ -107,7 +116,7 @@ def rank(
         (found.level_db, 0.0),
     ]
     return Ranking(
-        order=_sorted(np.flatnonzero(ranked).tolist(), keys),
+        best_first=partial(_sorted, np.flatnonzero(ranked).tolist(), keys),
         estimate=found,
         trend=ahead,
         reward=reward,
@@ -116,7 +125,7 @@ def rank(
         wide=margins(ahead.low, ahead.high),
         usable=usable,
         doubtful=doubtful,
-        if_misjudged=idle_reward * (idle - trusted + unsure_busy),
+        doubt=Margins(idle_reward * (idle - trusted), idle_reward * (idle - trusted + unsure_busy)),
     )
 
 
@@ -135,7 +144,7 @@ def _neighbour_keys(bands: Sequence[Band], level_db: Floats, occupancy: Floats) 
     return [(worst[0], _PEAK_TIE_DB), (worst[1], TOLERANCE)]
 
 
-def _sorted(bands: list[int], keys: Sequence[_Key]) -> tuple[int, ...]:
+def _sorted(bands: list[int], keys: Sequence[_Key]) -> Iterator[int]:
     """Sort by the first key. Those that tie with a leader go by the next key, and so on."""
     lists = [
         (np.where(np.isnan(values), np.inf, values).tolist(), (values + tie).tolist())
@@ -156,4 +165,4 @@ def _sorted(bands: list[int], keys: Sequence[_Key]) -> tuple[int, ...]:
             ties.append(band)
         yield from arrange(ties, depth + 1)
 
-    return tuple(arrange(bands, 0))
+    return arrange(bands, 0)

@@ -6,9 +6,10 @@ import numpy as np
 
 from recency.detection.bins import Floats
 from recency.detection.reading import BUSY as VERDICT
-from recency.occupancy.counts import LATEST, Counts
+from recency.occupancy.counts import Counts
 from recency.occupancy.estimate import STEADY_MEMORY, Estimate, wilson
 from recency.occupancy.history import BUSY, READINGS
+from recency.occupancy.jamming import busy_now
 from recency.occupancy.memory import batch_inflation
 
 _CHANGE_EVIDENCE = 10.0
@@ -23,8 +24,6 @@ _FORGOTTEN_SLOTS = 1000
 """The time constant with which a change stops looking like one long burst."""
 _HORIZON_SHARE = 1 / 4
 """The forecast is for this share of the time that was listened."""
-_CHANCE_JAM = 1e-5
-"""How rarely a band's usual traffic may look like a jammer. Sparse looks then need 2 to 5."""
 
 
 @dataclass(frozen=True)
@@ -45,24 +44,13 @@ class Trend:
     high: Floats
 
 
-def busy_now(counts: Counts) -> Floats:
-    """The busy share of the last 32 slots. A band seldom seen goes by its last few readings."""
-    totals = counts.totals
-    newest_first = -np.sort(-totals.latest, axis=1)
-    usual = (totals.busy + 0.5) / (totals.readings + 1)
-    telling = np.ceil(np.log(_CHANCE_JAM) / np.log(usual))
-    counted = (newest_first // 2 > counts.slots - LATEST) | (np.arange(LATEST) < telling[:, None])
-    counted &= newest_first > 0
-    with np.errstate(invalid="ignore"):
-        share: Floats = (newest_first % 2 * counted).sum(axis=1) / counted.sum(axis=1)
-    return share
-
-
 def trend(counts: Counts, found: Estimate) -> Trend:
     """Find each band's likeliest change point, and weigh what came after it."""
     totals, bands = counts.totals, np.arange(counts.band_count)
     ages, before, inflation = _splits(counts)
-    readings, busy = totals.readings - before[READINGS], totals.busy - before[BUSY]
+    readings, busy, changes = counts.history.now[:, None] - before
+    # A few long bursts after a quiet spell are no change of habit. One that goes on may be.
+    inflation = np.maximum(inflation, _chain_inflation(readings, busy, changes) * (changes > 1))
     shares = busy / np.maximum(readings, 1)
     # Readings that are far apart are independent, however long the band's memory.
     worth = np.minimum(readings, ages / inflation)
@@ -81,7 +69,9 @@ def trend(counts: Counts, found: Estimate) -> Trend:
     outlook = outlook + ~changed * lingering * np.maximum(busy_now(counts) - outlook, 0)
 
     forgotten = changed * -np.expm1(-age / _FORGOTTEN_SLOTS)
-    new_low, new_high = wilson(since, np.maximum(worth[place, bands], 1))
+    memories = age * counts.dwells / max(counts.slots, 1) / max(found.site_memory, STEADY_MEMORY)
+    own_low, own_high = wilson(since, np.maximum(worth[place, bands], 1))
+    new_low, new_high = wilson(since, np.clip(worth[place, bands], 1, 1 + memories / 2))
 
     def blend(old: Floats, new: Floats) -> Floats:
         blended: Floats = old + forgotten * (new - old)
@@ -90,8 +80,8 @@ def trend(counts: Counts, found: Estimate) -> Trend:
     return Trend(
         recent=np.where(changed, since, _of_late(counts, found, ages, readings, shares)),
         outlook=outlook,
-        own_low=np.minimum(outlook, blend(found.own_low, new_low)),
-        own_high=np.maximum(outlook, blend(found.own_high, new_high)),
+        own_low=np.minimum(outlook, blend(found.own_low, own_low)),
+        own_high=np.maximum(outlook, blend(found.own_high, own_high)),
         low=np.minimum(outlook, blend(found.low, new_low * (1 - found.unseen))),
         high=np.maximum(outlook, blend(found.high, new_high + (1 - new_high) * found.unseen)),
     )
@@ -114,14 +104,19 @@ def _splits(counts: Counts) -> tuple[Floats, Floats, Floats]:
     slots = np.vstack([np.repeat(marks[:, None], counts.band_count, axis=1), totals.run_slot - 1])
 
     readings, busy, changes = before
-    # With correlation r there are 2np(1 - p)(1 - r) changes, and the inflation is (1 + r)/(1 - r).
-    chain = 4 * busy * (1 - busy / np.maximum(readings, 1)) / np.maximum(changes, 1) - 1
-    inflation = np.where(changes > 0, np.maximum(chain, 1), 2 * STEADY_MEMORY)
+    inflation = np.where(changes > 0, _chain_inflation(*before), 2 * STEADY_MEMORY)
     if len(ends := np.flatnonzero(marks % history.batch_slots == 0)):
         drift = batch_inflation(readings[ends], busy[ends], inflation[ends])
         batch = np.clip(slots // history.batch_slots - 1, 0, len(ends) - 1)
         inflation = np.maximum(inflation, np.take_along_axis(drift, batch, axis=0))
     return counts.slots - slots, before.astype(float), inflation
+
+
+def _chain_inflation(readings: Floats, busy: Floats, changes: Floats) -> Floats:
+    """(1 + r)/(1 - r), for the correlation r that gives 2np(1 - p)(1 - r) changes."""
+    spread = busy * (1 - busy / np.maximum(readings, 1))
+    inflation: Floats = np.maximum(4 * spread / np.maximum(changes, 1) - 1, 1)
+    return inflation
 
 
 def _likelihood_ratio(first: Floats, firsts: Floats, second: Floats, seconds: Floats) -> Floats:

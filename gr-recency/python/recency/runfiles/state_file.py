@@ -18,6 +18,8 @@ log = logging.getLogger(__name__)
 FORMAT = "recency-state"
 VERSION = 2
 _SAVE_EVERY_S = 1.0
+_SAVING_SHARE = 0.05
+"""Of the processor's time. With thousands of bands a save takes long, and so comes less often."""
 _MOST_BYTES = 2**28
 
 
@@ -90,6 +92,7 @@ class StateFile:
 
     def save(self) -> None:
         """Replace the file, atomically."""
+        began_s = time.thread_time()
         state = {
             "format": FORMAT,
             "version": VERSION,
@@ -99,7 +102,9 @@ class StateFile:
             "learnt": self._learner.state(),
         }
         write_atomically(self._path, msgspec.json.encode(state) + b"\n")
-        self._due_s = time.monotonic() + _SAVE_EVERY_S
+        self._due_s = time.monotonic() + max(
+            _SAVE_EVERY_S, (time.thread_time() - began_s) / _SAVING_SHARE
+        )
 
     def save_if_due(self) -> None:
         """Save, at most once a second."""

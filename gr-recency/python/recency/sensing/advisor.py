@@ -9,14 +9,13 @@ from recency.detection.bins import Ints
 from recency.detection.reading import BUSY, Readings
 from recency.occupancy.achieved import Achieved
 from recency.occupancy.confidence import Confidence, judge
-from recency.occupancy.counts import LATEST, Counts
-from recency.occupancy.held import Held, best_of, fit_to_hold
-from recency.occupancy.ranking import Ranking, rank
+from recency.occupancy.counts import Counts
+from recency.occupancy.held import CHECK_SLOTS, Held, best_of, fit_to_hold
+from recency.occupancy.ranking import TOLERANCE, Ranking, rank
+from recency.occupancy.totals import LATEST
 from recency.sensing.rewards import idle_rewards
 from recency.sensing.settings import Settings
 
-_CHECK_SLOTS = 8
-"""How often the held band is checked. By default a jammer is then left within 32 slots."""
 _MOST_REVIEW_SLOTS = 256
 """A review ranks all the bands, in about 1 ms. With more bands than this, there are fewer."""
 
@@ -29,6 +28,7 @@ class Advisor:
 
     Attributes:
         time_s: The source's time, added up over resumed runs.
+        read_s: When the held band was last read.
         final: The last review found that listening on is of no use.
     """
 
@@ -36,8 +36,6 @@ class Advisor:
         self._bands, self._settings, self.steered = bands, settings, steered
         self.idle_rewards = idle_rewards(bands, settings)
         self.excluded: set[int] = set()
-        self.time_s = 0.0
-        self._source_s: float | None = None
         self.reset()
 
     def reset(self) -> None:
@@ -46,7 +44,8 @@ class Advisor:
         self.achieved = Achieved(self.idle_rewards)
         self.held = Held(reason="reset")
         self.final = False
-        self.read_s = self.began_s = self.time_s
+        self.time_s = self.read_s = 0.0
+        self._source_s: float | None = None
         self._place: tuple[Ints | None, int | None, int | None] = None, None, None
 
     def add(self, readings: Readings | None, source_s: float, dwell_s: float | None = None) -> None:
@@ -63,7 +62,7 @@ class Advisor:
         slots = counts.slots
         if held.band is None and (slots <= LATEST or slots % LATEST == 0):
             self._find()
-        if slots % _CHECK_SLOTS == 0:
+        if slots % CHECK_SLOTS == 0:
             if fault := held.fault(counts, self._settings.leave_occupancy):
                 self._leave(fault)
             if self._is_review(slots):
@@ -84,7 +83,8 @@ class Advisor:
         return slots % min(1 << slots.bit_length() - 3, most) == 0
 
     def _review(self) -> None:
-        if self.held.band is None and not self._settings.until_sure:
+        if not (self._settings.until_sure or self._may_be_outdone()):
+            self.held.outdone = False
             return
         ranking, was = self.ranking(), self.held.band
         fit = fit_to_hold(self.counts, self._settings.leave_occupancy)
@@ -93,6 +93,18 @@ class Advisor:
             self._note_age()
         if self._settings.until_sure:
             self.final = self.confidence(ranking).final
+
+    def _may_be_outdone(self) -> bool:
+        """A band that pays the most and is all but always idle needs no review."""
+        band, totals = self.held.band, self.counts.totals
+        if band is None:
+            return False
+        if self.achieved.reports or self.idle_rewards[band] < max(self.idle_rewards):
+            return True
+        marred = totals.busy[band] + totals.unsure[band].sum()
+        return bool(
+            marred > TOLERANCE * totals.readings[band] or totals.newest_first(band)[2].any()
+        )
 
     def _find(self) -> None:
         """The first choice waits a little for a look at every band."""

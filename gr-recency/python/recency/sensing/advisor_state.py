@@ -10,10 +10,11 @@ import numpy as np
 
 from recency.errors import InputError
 from recency.occupancy.achieved import KEPT_REPORTS
-from recency.occupancy.counts import Counts, Totals
+from recency.occupancy.counts import Counts
 from recency.occupancy.held import Held
 from recency.occupancy.history import History
 from recency.occupancy.tally import Tally
+from recency.occupancy.totals import Totals
 from recency.sensing.advisor import Advisor
 
 _Count = Annotated[int, msgspec.Meta(ge=0, le=2**53)]
@@ -27,7 +28,7 @@ class AdvisorState:
     slots: _Count
     blanked: _Count
     dwells: _Count
-    times_s: tuple[float, float, float]
+    times_s: tuple[float, float]
     totals: dict[str, list[float | None]]
     pairs: list[_Count]
     marks: dict[_Count, list[_Count]]
@@ -42,7 +43,7 @@ def dump(advisor: Advisor) -> AdvisorState:
         slots=counts.slots,
         blanked=counts.blanked,
         dwells=counts.dwells,
-        times_s=(advisor.began_s, advisor.read_s, advisor.time_s),
+        times_s=(advisor.read_s, advisor.time_s),
         totals={name: array.ravel().tolist() for name, array in vars(counts.totals).items()},
         pairs=counts.pairs.ravel().tolist(),
         marks={mark: array.ravel().tolist() for mark, array in counts.history.marks.items()},
@@ -67,7 +68,7 @@ def load(advisor: Advisor, saved: AdvisorState) -> None:
         raise InputError("its readings do not add up")
     counts.load(totals, pairs, history)
     counts.slots, counts.blanked, counts.dwells = saved.slots, saved.blanked, saved.dwells
-    advisor.began_s, advisor.read_s, advisor.time_s = saved.times_s
+    advisor.read_s, advisor.time_s = saved.times_s
     advisor.held = saved.held
     for report in saved.reports:
         advisor.achieved.add(*report)

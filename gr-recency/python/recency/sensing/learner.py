@@ -249,6 +249,8 @@ class Learner:
         with self._lock:
             self._policy.exclude(band, excluded)
             self._advisor.exclude(band, excluded)
+            if excluded and band == self._recheck:
+                self._recheck = None
 
     def _check(self, band: int) -> None:
         if not 0 <= band < len(self.bands):
@@ -274,6 +276,7 @@ class Learner:
         with self._lock:
             self._policy.reset()
             self._advisor.reset()
+            self._recheck, self._rechecked_s = None, 0.0
             self._tallies = [Tally() for _ in self.bands]
             self._recent.clear()
 

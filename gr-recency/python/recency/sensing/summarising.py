@@ -40,7 +40,7 @@ def summarise(
     rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
     order = () if confidence.word == "none" else ranking.order
     judged, held = sum(tally.judged for tally in tallies), advisor.held.band
-    slot_s = (advisor.time_s - advisor.began_s) / max(counts.slots - 1, 1)
+    slot_s = advisor.time_s / max(counts.slots - 1, 1)
     more = confidence.listen_slots
     return Summary(
         policy=policy,

@@ -153,7 +153,7 @@ def test_a_signal_ends_a_run_whose_pipe_is_stuck(capture, tmp_path, engine, numb
     ) as process:
         process.stdin.write(capture.read_bytes())
         process.stdin.flush()
-        while process.poll() is None and not (log.exists() and '"slot":384' in log.read_text()):
+        while process.poll() is None and not (log.exists() and '"slot":100' in log.read_text()):
             time.sleep(0.05)
         process.send_signal(number)
         assert process.wait(60) == 0

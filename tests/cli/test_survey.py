@@ -136,7 +136,6 @@ def test_until_sure_stops_early():
 
 
 @pytest.mark.parametrize("command", ["survey", "replay"])
-@pytest.mark.xfail
 def test_skip_masks_a_spur_and_excludes_a_channel(command, capsys):
     write_sweeps(range(100), spur_db=35)
 
@@ -150,7 +149,6 @@ def test_skip_masks_a_spur_and_excludes_a_channel(command, capsys):
     assert [band["excluded"] for band in found["bands"]] == [False, True, False, False]
 
 
-@pytest.mark.xfail
 def test_the_workbench_file_has_the_peaks_in_steps_of_25_khz():
     write_sweeps(range(8))
     assert survey("--wwb", "scan.csv") == 0
@@ -162,7 +160,6 @@ def test_the_workbench_file_has_the_peaks_in_steps_of_25_khz():
 
 
 @needs_browser
-@pytest.mark.xfail
 def test_a_browser_draws_the_page_and_takes_names_as_text():
     write_sweeps()
     bands = [recency.Band(100.5e6 + k * 1e6, 1e6, NAME) for k in range(4)]

@@ -27,7 +27,7 @@ def command(log: str, out: Path | None) -> None:
     from recency.reports.log.digest import LogDigest
     from recency.reports.log.page import report_page
 
-    to_stdout = out == Path("-")
+    to_stdout = str(out) in ("-", "/dev/stdout")
     if out and not to_stdout:
         check_outputs([out], [Path(log)])
     digest = LogDigest(log)

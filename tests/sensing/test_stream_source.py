@@ -50,9 +50,9 @@ def test_with_no_bands_a_plan_is_chosen_and_told(caplog):
     caplog.set_level(logging.INFO)
     source = StreamSource([ArrayStream(Scene(1).samples())], None, SETTINGS)
     assert [b.center_hz - CENTER_HZ for b in source.bands] == list(
-        range(-400_000, 400_001, 100_000)
+        range(-350_000, 350_001, 100_000)
     )
-    assert "using 9 of 100 kHz" in caplog.text
+    assert "using 8 of 100 kHz" in caplog.text
 
 
 def test_the_dwell_is_that_slots_own_samples():

@@ -18,6 +18,7 @@ EXAMPLES = {
     "simulate": ("simulate bernoulli-5 --policy recency,kl-ucb",),
     "reproduce": ("reproduce --quick --out paper",),
     "calibrate": ("calibrate --radio hackrf --bands zigbee --out mine.toml",),
+    "doctor": ("doctor", "doctor --radio rtlsdr"),
     "fusion": ("fusion --bands eu868",),
 }
 

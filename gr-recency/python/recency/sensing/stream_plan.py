@@ -12,16 +12,20 @@ from recency.sensing.stream import SampleStream
 
 log = logging.getLogger(__name__)
 
+# With fewer bins than this, a band's level in one dwell is too noisy to judge.
 _LEAST_BINS = 16
+# Beyond this share of the rate the receiver's filter rolls off, and a band there would pass for
+# the quietest.
+_FLAT_SHARE = 0.8
 
 
 def default_bands(streams: Sequence[SampleStream], settings: Settings) -> tuple[Band, ...]:
     """Split one recording into bands, or take each of several as one band."""
     if len(streams) > 1:
         log.info(f"No --bands given: each of the {len(streams)} files is one band.")
-        return tuple(Band(s.center_hz or 0.0, 0.8 * s.rate_hz, s.name) for s in streams)
+        return tuple(Band(s.center_hz or 0.0, _FLAT_SHARE * s.rate_hz, s.name) for s in streams)
     center_hz, rate_hz = streams[0].center_hz or 0.0, streams[0].rate_hz
-    reach_hz = USABLE_SHARE * rate_hz / 2
+    reach_hz = _FLAT_SHARE * rate_hz / 2
     least_hz = _LEAST_BINS * rate_hz / settings.dwell_samples(rate_hz)
     return plan_bands([(center_hz - reach_hz, center_hz + reach_hz)], least_hz)
 
@@ -72,5 +76,6 @@ def _outside(band: Band, streams: Sequence[SampleStream]) -> str:
     center_hz, reach_hz = streams[0].center_hz or 0.0, streams[0].rate_hz / 2
     return (
         f"The band {band} lies outside {streams[0].name}, which covers "
-        f"{hertz(center_hz - reach_hz)} to {hertz(center_hz + reach_hz)}. Check --bands."
+        f"{hertz(center_hz - reach_hz)} to {hertz(center_hz + reach_hz)}. "
+        "Check --center, --rate and --bands."
     )

@@ -117,10 +117,11 @@ def _draw_spectra(axes: Axes, history: SurveyHistory, summary: Summary, places: 
             for trace in history.traces.values():
                 own = trace.by_column(getattr(trace, name))
                 power[trace.columns] = np.fmax(power[trace.columns], own)
+            label = "mean power" if name == "mean" else name  # A band's level is a mean of dB.
             axes.plot(
                 (np.arange(COLUMNS) + 0.5) / COLUMNS,
                 _decibels(power),
-                label=name,
+                label=label,
                 color=colour,
                 lw=1,
             )

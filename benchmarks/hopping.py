@@ -2,9 +2,10 @@
 
     .venv/bin/python benchmarks/hopping.py [--seconds 4] [--hops 3000] [--load] [--peer PROGRAM]
 
-Six bands, every other one busy, and a hop on every slot. soapy_power gets the shortest --tune-delay
-with which it makes no wrong verdict. Unless --peer is given, the first run installs it in a venv
-under ~/.cache. The exit status is 1 if one of our verdicts is wrong.
+Six bands, every other one busy, and a hop on every slot, with the default dwell of 2 ms.
+soapy_power, whose dwells are far shorter, is tried with each way to drop stale samples. Ratios are
+to its fastest that makes no wrong verdict. Unless --peer is given, the first run installs it in a
+venv under ~/.cache. The exit status is 1 if one of our verdicts is wrong.
 """
 
 import argparse
@@ -22,16 +23,16 @@ import numpy as np
 HERE = Path(__file__).resolve().parent
 sys.path.insert(0, str(HERE.parent))
 
-from tests.radios.commands import finished, hopping, wrong  # noqa: E402
+from recency.radios.profiles import load_profile  # noqa: E402
+from tests.radios.commands import air_for, finished, wrong  # noqa: E402
 from tests.standins.harness import (  # noqa: E402
     EVERY_OTHER,
     SIX_BANDS,
-    Air,
     Transmitter,
     busy_cores,
 )
 
-RATES_HZ = {"hackrf": 20e6, "rtlsdr": 2.4e6}
+RADIOS = ("hackrf", "rtlsdr", "usrp-b200", "usrp-n210")
 DELAYS_S = (0, 0.001, 0.007, 0.014, 0.02, 0.03, 0.06, 0.12, 0.25)
 LOWEST_HZ = 400e6
 
@@ -56,14 +57,15 @@ def install_peer() -> Path:
 
 def run_peer(program: Path, folder: str, radio: str, seconds: float, *options: str) -> Result:
     """It can only sweep, so its six tunings lie side by side."""
-    rate_hz = RATES_HZ[radio]
+    profile = load_profile(radio)
+    rate_hz = profile.rate_hz
     busy = [Transmitter(LOWEST_HZ + (hop + 0.75) * rate_hz, 600e3) for hop in (0, 2, 4)]
-    air = Air(folder, busy)
+    air = air_for(radio, folder, busy)
     span = f"{LOWEST_HZ}:{LOWEST_HZ + 5.9 * rate_hz}"
-    command = [program, "-q", "-d", f"driver={radio}", "-r", str(rate_hz), "--force-rate"]
+    command = [program, "-q", "-d", profile.device, "-r", str(rate_hz), "--force-rate"]
     command += ["-f", span, "-b", "256", "-n", "10", "-e", str(seconds), *options]
     # A timeout ends it early, and --reset-stream can hang it on an RTL-SDR. Its rows so far count.
-    command = ["timeout", "--signal=KILL", str(seconds + 10), *command]
+    command = air.command("timeout", "--signal=KILL", seconds + 10, *command)
     done = subprocess.run(command, env=air.environment(), capture_output=True, text=True)
     if not done.stdout:
         return Result(math.nan, 0, 0)
@@ -75,26 +77,18 @@ def run_peer(program: Path, folder: str, radio: str, seconds: float, *options: s
     return Result((len(tunes_s) - 1) / (tunes_s[-1] - tunes_s[0]), len(is_busy), errors)
 
 
-def run_ours(folder: str, radio: str, profile: str, length: list[object]) -> Result:
-    run = finished(
-        Air(folder, EVERY_OTHER), *hopping(radio, SIX_BANDS, "--radio", profile, *length)
-    )
+def run_ours(folder: str, radio: str, command: list[str], length: list[object]) -> Result:
+    air = air_for(radio, folder, EVERY_OTHER)
+    run = finished(air, *command, "--radio", radio, "--bands", SIX_BANDS, *length)
     slots = run.slots()
     return Result(run.summary["retunes"] / run.summary["sensing_s"], len(slots), len(wrong(slots)))
-
-
-def calibrate(folder: str, radio: str) -> str:
-    profile = f"{folder}/{radio}.toml"
-    places = ("--strong", "400M", "--quiet", "430M")
-    finished(Air(folder, EVERY_OTHER), "calibrate", "--radio", radio, *places, "--out", profile)
-    return profile
 
 
 def show(name: str, result: Result, peer: Result | None = None) -> None:
     if not result.hops:
         print(f"  {name:32} hung or failed", flush=True)
         return
-    ratio = f"  {result.hops_per_s / peer.hops_per_s:.1f} x soapy_power" if peer else ""
+    ratio = f"  {result.hops_per_s / peer.hops_per_s:.2f} x soapy_power" if peer else ""
     print(
         f"  {name:32} {result.hops_per_s:6.1f} hops/s  "
         f"{result.wrong:4} wrong of {result.hops:5}{ratio}",
@@ -102,21 +96,29 @@ def show(name: str, result: Result, peer: Result | None = None) -> None:
     )
 
 
+def best_peer(program: Path, folder: str, radio: str, seconds: float) -> Result | None:
+    """Show soapy_power's settings, and return the fastest that was never wrong."""
+    results = [run_peer(program, folder, radio, seconds, "--reset-stream")]
+    show("soapy_power --reset-stream", results[0])
+    for delay_s in DELAYS_S:
+        results.append(run_peer(program, folder, radio, seconds, "--tune-delay", str(delay_s)))
+        show(f"soapy_power --tune-delay {delay_s}", results[-1])
+        if results[-1].hops and not results[-1].wrong:
+            break
+    right = [result for result in results if result.hops and not result.wrong]
+    return max(right, key=lambda result: result.hops_per_s, default=None)
+
+
 def compare(program: Path, folder: str, radio: str, arguments: argparse.Namespace) -> int:
     """Print one radio's figures, and return how many of our verdicts were wrong."""
-    print(f"{radio} at {RATES_HZ[radio] / 1e6:g} MS/s")
-    for delay_s in DELAYS_S:
-        peer = run_peer(program, folder, radio, arguments.seconds, "--tune-delay", str(delay_s))
-        show(f"soapy_power --tune-delay {delay_s}", peer)
-        if peer.hops and not peer.wrong:
-            break
-    reset = run_peer(program, folder, radio, arguments.seconds, "--reset-stream")
-    show("soapy_power --reset-stream", reset)
+    print(f"{radio} at {load_profile(radio).rate_hz / 1e6:g} MS/s")
+    peer = best_peer(program, folder, radio, arguments.seconds)
     length = ["--slots", arguments.hops] if arguments.hops else ["--duration", arguments.seconds]
     errors = 0
-    for name, profile in (("stock", radio), ("calibrated", calibrate(folder, radio))):
-        ours = run_ours(folder, radio, profile, length)
-        show(f"recency, {name} profile", ours, peer)
+    # Round-robin is driven as a learning policy is: each choice is made after the last verdict.
+    for command in (["survey"], ["sense", "--policy", "round-robin"]):
+        ours = run_ours(folder, radio, command, length)
+        show(f"recency {command[0]}", ours, peer)
         errors += ours.wrong
     return errors
 
@@ -126,11 +128,13 @@ def main() -> int:
     parser.add_argument("--seconds", type=float, default=4.0, help="the length of each run")
     parser.add_argument("--hops", type=int, help="the length of our runs instead")
     parser.add_argument("--load", action="store_true", help="keep every core busy meanwhile")
+    parser.add_argument("--radio", choices=RADIOS, help="only this one")
     parser.add_argument("--peer", type=Path, help="the soapy_power program")
     arguments = parser.parse_args()
+    radios = [arguments.radio] if arguments.radio else RADIOS
     program = arguments.peer or install_peer()
     with tempfile.TemporaryDirectory() as folder, busy_cores() if arguments.load else nullcontext():
-        return int(sum(compare(program, folder, radio, arguments) for radio in RATES_HZ) > 0)
+        return int(sum(compare(program, folder, radio, arguments) for radio in radios) > 0)
 
 
 if __name__ == "__main__":

@@ -129,3 +129,17 @@ def tuned_ahead(air, hops, bounded):
             spoilt += (loud != (view % 2 == 0)).any()
             ahead += len(receiver._connection._cutter._stays) > 1
     return spoilt, ahead
+
+
+def staying_in_batches(air):
+    """The samples asked for at a time, before and after the link transmits, and some slots."""
+    settings = Settings(threshold_db=-30)
+    receiver, counts = open_radio([BAND], RadioOptions("rtlsdr"), settings), []
+    dwell = receiver.dwell
+    receiver.dwell = lambda view, count: counts.append(count) or dwell(view, count)
+    with Sensor(ReceiverSource(receiver, settings), settings) as sensor:
+        slots = [(sensor.step(), sensor.source.dwell()) for _ in range(300)]
+        before = counts[-1]
+        sensor.set_transmitting(False)
+        sensor.step()
+    return before, counts[-1], [(s.time_s, s.idle, d.time_s, d.samples.var()) for s, d in slots]

@@ -96,3 +96,15 @@ def test_staying_on_a_band_joins_each_dwell_to_the_last(tmp_path, radio, rate_hz
     turn = np.angle(np.vdot(dwells[0][:-1], dwells[0][1:]))
     jumps = np.array([b[0] / a[-1] for a, b in pairwise(dwells)])
     assert np.mean(np.abs(np.angle(jumps * np.exp(-1j * turn)))[joined] < 0.3) > 0.95
+
+
+def test_on_one_tuning_dwells_are_judged_in_batches_and_each_keeps_its_own_verdict(tmp_path):
+    air = Air(tmp_path, [Transmitter(400e6, 600e3, period_s=0.03, on_s=0.015)])
+    batched, prompt, slots = called(air, scenarios.staying_in_batches)
+    assert batched == 12 * prompt
+    times_s, idle, dwell_times_s, powers = map(np.array, zip(*slots, strict=True))
+    assert times_s == pytest.approx(dwell_times_s)
+    assert np.median(np.diff(times_s)) == pytest.approx(0.002)
+    assert 0.2 < idle.mean() < 0.6
+    assert not idle[powers > 10**-2.5].any()
+    assert idle[powers < 10**-3.2].all()

@@ -69,9 +69,9 @@ class DwellCutter:
         self._transfer: Transfer | None = None
         self._used = self._stop = self._samples_read = 0
         self._doubts_s: deque[float] = deque(maxlen=_KEPT)
-        self._tunes_s: deque[float] = deque(maxlen=_KEPT)
+        self._tunes: deque[tuple[float, float]] = deque(maxlen=_KEPT)  # Each one's end and length.
         self._transfer_s = 0.0
-        self._end_s = self._arrived_s = -math.inf
+        self._end_s = self._arrived_s = self._arrived_before_s = self._asked_s = -math.inf
         self._joined = False
         self._notices = Notices()
 
@@ -91,7 +91,7 @@ class DwellCutter:
         Args:
             then_hz: The frequencies that will be asked for next, as far as that is known.
         """
-        stays = self._stays
+        stays, self._asked_s = self._stays, time.monotonic()
         if len(stays) > 1 and stays[1].center_hz == center_hz:
             stays.popleft()
             self._joined = False
@@ -136,7 +136,7 @@ class DwellCutter:
             self._stays[-1].until_s = left_s
         if not self._radio.tune(center_hz):
             return False
-        self._tunes_s.append(time.monotonic() - left_s)
+        self._tunes.append((tuned_s := time.monotonic(), tuned_s - left_s))
         fresh_s = self._radio.fresh_s
         wait_s = jitter * random.uniform(0, _JITTER_SHARE) * (fresh_s - left_s + self._doubt_s())
         self._stays.append(_Stay(center_hz, fresh_s + wait_s))
@@ -159,9 +159,10 @@ class DwellCutter:
     def _may_tune(self) -> bool:
         """Nothing is read during a tune. In a slow one the waiting dwell would grow old or be lost,
         and a transfer that comes meanwhile would seem later than it is."""
-        if _high(self._tunes_s) > _SLOW_TUNE_S:
+        tunes_s = [length_s for _, length_s in self._tunes]
+        if _high(tunes_s) > _SLOW_TUNE_S:
             return False
-        blind_s, since_s = min(self._tunes_s), time.monotonic() - self._arrived_s
+        blind_s, since_s = min(tunes_s), time.monotonic() - self._arrived_s
         return self._transfer_s < 3 * blind_s or since_s + blind_s < self._transfer_s
 
     def _doubt_s(self) -> float:
@@ -175,9 +176,11 @@ class DwellCutter:
         if transfer is None:
             return False
         self._samples_read += len(transfer.parts)
+        self._arrived_before_s = self._arrived_s if transfer.follows else math.inf
         self._arrived_s = time.monotonic()
         self._transfer_s = len(transfer.parts) / self._radio.rate_hz
-        self._doubts_s.append(transfer.latest_s - transfer.earliest_s)
+        if transfer.due_s > self._asked_s:  # Otherwise it only waited for our caller.
+            self._doubts_s.append(transfer.latest_s - transfer.earliest_s)
         if transfer.due_s < horizon_s:
             self._transfer, self._joined = None, False
         return True
@@ -190,12 +193,25 @@ class DwellCutter:
         # A stream that was started again has to settle again.
         from_s = max(stay.from_s, self._radio.fresh_s) if stay.until_s == math.inf else stay.from_s
         stale = min(length, math.ceil((from_s - transfer.earliest_s) * rate_hz))
-        self._stop = math.floor(min(length, max(0, (stay.until_s - transfer.latest_s) * rate_hz)))
+        self._stop = length
+        if stay.until_s < math.inf:
+            room_s = stay.until_s - self._latest_s(transfer, stay)
+            self._stop = min(length, max(0, math.floor(room_s * rate_hz)))
         if stale > 0:
             # The end of the transfer is here as soon as its start, and is further from the tune.
             self._used, self._joined = stale if early else max(stale, self._stop - count), False
         else:
             self._used, self._joined = 0, self._joined and transfer.follows
+
+    def _latest_s(self, transfer: Transfer, stay: _Stay) -> float:
+        """A transfer that is read late had still begun when the one before it came. Its samples
+        are later than that by no more than the tunes among them, which may have dropped some."""
+        tunes_s = (
+            length_s
+            for end_s, length_s in self._tunes
+            if transfer.earliest_s < end_s <= stay.from_s
+        )
+        return min(transfer.latest_s, self._arrived_before_s + sum(tunes_s))
 
     def _is_old(self, count: int) -> bool:
         most_s = max(MOST_LAG_S, count / self._radio.rate_hz)

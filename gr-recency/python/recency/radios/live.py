@@ -33,7 +33,7 @@ class LiveReceiver(Receiver):
         stop: The event that `connection` was made with.
     """
 
-    live = True
+    live = gives_batches = True
 
     def __init__(
         self,

@@ -20,9 +20,10 @@ class Receiver(ABC):
         tunings: The tuning plan, all at one rate. Every band is in at least one view.
         overflows: How often samples were lost so far.
         live: Its dwells are taken as they are asked for.
+        gives_batches: A multiple of the usual `count` may be asked for.
     """
 
-    live = False
+    live = gives_batches = False
 
     def __init__(self, bands: Sequence[Band], tunings: Sequence[Tuning]) -> None:
         self.bands = tuple(bands)

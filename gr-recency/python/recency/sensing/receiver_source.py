@@ -1,13 +1,17 @@
 """Readings from a receiver that hops."""
 
+import time
 from collections import deque
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta, timezone
 
+import numpy as np
+
 from recency.detection.detector import Verdicts
-from recency.detection.dwell import Dwell
+from recency.detection.dwell import Dwell, RawDwells
 from recency.detection.iq_detector import IqDetector
-from recency.detection.reading import NO_READING, Reading, Readings, Spectrum
+from recency.detection.reading import NO_READING, UNSURE, Reading, Readings, Spectrum
 from recency.sensing.receiver import Receiver
 from recency.sensing.second_tuning import SecondTuning
 from recency.sensing.settings import Settings
@@ -17,6 +21,9 @@ SURVEY_DWELLS = 8
 """Dwells of each view taken before the first slot, so that the first verdict has a floor."""
 
 _YOUNG_DWELLS = 3  # A tuning's floor is not to be relied on in its first dwells.
+# On a live radio that never has to hop, dwells are judged this many seconds at a time, which takes
+# a third of the CPU. A caller that is slower than that skips the rest.
+_BATCH_S, _MOST_BATCHED = 0.024, 64
 _OUTAGE_S = 0.6  # An empty dwell that took longer is not a tuner's failure to lock.
 
 
@@ -33,16 +40,17 @@ class ReceiverSource(Source):
         self._receiver = receiver
         rate_hz = receiver.tunings[0].rate_hz
         self._count = settings.dwell_samples(rate_hz)
-        self.slot_s = self._count / rate_hz
+        self.slot_s = self._slot_s = self._count / rate_hz
         self._detector = IqDetector(receiver.bands, receiver.tunings, settings, settling)
         self._taken = [0] * len(receiver.tunings)
         first = [view for view, tuning in enumerate(receiver.tunings) if not tuning.spare]
         self._unsurveyed = deque(sorted(first * SURVEY_DWELLS))
         self._survey: Iterator[Dwell] | None = None
         self._expected: Sequence[int] = ()
-        self._dwell: Dwell | None = None
+        self._dwell: Dwell | None = None  # One slot's samples, or a batch's.
+        self._row, self._rows, self._judged_s = 0, 1, 0.0
         self._verdicts: Verdicts | None = None
-        self._readings: Readings | None = None
+        self._table = np.empty(0)  # The verdicts once the second tuning has had its say.
         self._timed_hops = 0
 
     def expect(self, bands: Sequence[int]) -> None:
@@ -52,13 +60,20 @@ class ReceiverSource(Source):
         if not self._finish_survey():
             return True
         expected, self._expected = self._expected, ()
-        if expected and expected[0] == band:
-            view = self.views[band]
+        is_planned = bool(expected) and expected[0] == band
+        view = self.views[band] if is_planned else self._view_for(band, self._view)
+        stays = view == self._view and not self.prompt
+        self._row += 1
+        if stays and self._row < self._rows and time.monotonic() - self._judged_s < _BATCH_S:
+            self.time_s += self._slot_s
+            return True
+        if is_planned:
             self._receiver.expect([self.views[later] for later in expected[1:]])
-        else:
-            view = self._view_for(band, self._view)
+        self._row, self._rows = 0, 1
+        if stays and self._receiver.gives_batches and set(self.views) == {view}:
+            self._rows = min(max(1, round(_BATCH_S / self._slot_s)), _MOST_BATCHED)
         try:
-            self._dwell = dwell = self._receiver.dwell(view, self._count)
+            self._dwell = dwell = self._receiver.dwell(view, self._rows * self._count)
         finally:
             self.overflows = self._receiver.overflows
         if dwell is None:
@@ -71,7 +86,7 @@ class ReceiverSource(Source):
             self._timed_hops += 1
             mean_s = self.hop_s or 0.0
             self.hop_s = mean_s + (dwell.hop_s - mean_s) / self._timed_hops
-        self._verdicts, self._readings = self._judge(dwell, dwell.time_s)
+        self._judge(dwell, dwell.time_s)
         return True
 
     def _finish_survey(self) -> bool:
@@ -82,6 +97,7 @@ class ReceiverSource(Source):
         for dwell in self._survey:
             self._take_surveyed(dwell)
             if not len(dwell.samples) and dwell.time_s - last_s > _OUTAGE_S:
+                self._dwell = None
                 return False
             last_s = dwell.time_s
         return True
@@ -99,43 +115,54 @@ class ReceiverSource(Source):
             wanted = (view for view in self._second.awaited() if self._taken[view] <= SURVEY_DWELLS)
             self._unsurveyed.extend(sorted([*wanted] * SURVEY_DWELLS))
 
-    def _judge(
-        self, dwell: Dwell, time_s: float, surveying: bool = False
-    ) -> tuple[Verdicts | None, Readings | None]:
-        self._taken[dwell.view] += 1
-        if (verdicts := self._detector.take(dwell)) is None:
-            return None, None
-        readings, is_young = verdicts.readings(), self._taken[dwell.view] <= _YOUNG_DWELLS
-        if is_young and self._receiver.tunings[dwell.view].spare:
-            readings = Readings.of(readings.bands, [NO_READING] * len(readings.bands))
+    def _judge(self, dwell: Dwell, time_s: float, surveying: bool = False) -> None:
+        view, detector = dwell.view, self._detector
+        self._rows = len(dwell.samples) // self._count
+        self._taken[view] += max(1, self._rows)
+        if not self._rows:
+            self._verdicts = None
+            return
+        parts = RawDwells.of(dwell.samples).parts.reshape(self._rows, -1)
+        observed = detector.observe(view, detector.measure(view, RawDwells(parts)))
+        self._verdicts = verdicts = detector.judge(view, observed)
+        self._judged_s, self._table = time.monotonic(), verdicts.table
+        is_young = self._taken[view] <= _YOUNG_DWELLS
+        if is_young and self._receiver.tunings[view].spare:
+            self._table = np.full_like(verdicts.table, np.nan)
+            self._table[:, UNSURE] = 0
         elif not (is_young and surveying):
-            readings = self._second.review(dwell.view, readings, time_s)
+            self._table = self._second.review(view, verdicts.detector.numbers, self._table, time_s)
             self.views = self._second.views
-        return verdicts, readings
 
     def _view_for(self, band: int, tuned: int | None) -> int:
         """A band that the present tuning shows costs no tune, unless it is in doubt there."""
         return tuned if tuned is not None and self._second.suits(band, tuned) else self.views[band]
 
     def reading(self, band: int) -> Reading:
-        if not (self._verdicts and self._readings) or band not in self._verdicts.detector.columns:
+        if self._verdicts is None or band not in self._verdicts.detector.columns:
             return NO_READING
-        return self._readings.column(self._verdicts.detector.columns[band])
+        return self.readings().column(self._verdicts.detector.columns[band])
 
     def readings(self) -> Readings:
-        return self._readings or super().readings()
+        if self._verdicts is None:
+            return super().readings()
+        return Readings(self._verdicts.detector.numbers, self._table[self._row])
 
     def spectrum(self) -> Spectrum | None:
-        return self._verdicts.spectrum() if self._verdicts else None
+        return self._verdicts.spectrum(self._row) if self._verdicts else None
 
     def in_view(self) -> Sequence[int]:
         return () if self._view is None else self._receiver.tunings[self._view].bands
 
     def dwell(self) -> Dwell | None:
-        return self._dwell
+        if self._dwell is None or self._rows < 2:
+            return self._dwell
+        samples = self._dwell.samples.reshape(self._rows, -1)[self._row]
+        return replace(self._dwell, samples=samples, time_s=self.time_s)
 
     def configure(self, settings: Settings) -> None:
         self._detector.configure(settings)
+        self._judged_s = 0.0  # The rest of a batch was judged by the old settings.
 
     def progress(self) -> float | None:
         return self._receiver.progress()

@@ -10,9 +10,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from recency.bands.band import Band
-from recency.detection.bins import Ints, Mask
+from recency.detection.bins import Floats, Ints, Mask
 from recency.detection.dwell import Tuning
-from recency.detection.reading import UNSURE, Readings
+from recency.detection.reading import BUSY, POWER_DB, THRESHOLD_DB, UNSURE
 from recency.sensing.receiver import home_views
 from recency.sensing.tuning import side_of
 
@@ -63,34 +63,35 @@ class SecondTuning:
         unheard = self._looks[bands, other] <= _SIGMAS**2
         return sorted(set(self._seen_from[bands, other][unheard].tolist()))
 
-    def review(self, view: int, readings: Readings, time_s: float) -> Readings:
-        """Mark as unsure what one side alone has heard, and withhold what a ghost has spoilt."""
-        bands, side = readings.bands, self._side_arrays[view]
-        two, trial = self._has_two[bands], self._on_trial[bands]
-        busy = two & (readings.busy == 1)
+    def review(self, view: int, bands: Ints, table: Floats, time_s: float) -> Floats:
+        """Mark as unsure what one side alone has heard, and withhold what a ghost has spoilt.
+
+        Args:
+            table: Some slots in a row, each with the table of `Readings`.
+        """
+        side, two, trial = self._side_arrays[view], self._has_two[bands], self._on_trial[bands]
+        busy = two & (table[:, BUSY] == 1)
         # The detector has put the band's power down to a mirror image, which may hide a signal.
-        masked = two & (readings.busy == 0) & readings.unsure
-        masked &= readings.power_db > readings.threshold_db
+        masked = two & (table[:, BUSY] == 0) & (table[:, UNSURE] > 0)
+        masked &= table[:, POWER_DB] > table[:, THRESHOLD_DB]
         if not (busy | masked | (trial != _NONE)).any():
-            return readings
-        other_s = self._busy_s[bands, 1 - side]
-        self._busy_s[bands[busy], side[busy]] = time_s
-        faint = busy & (readings.power_db < _STRONGEST_GHOST_DBFS)
-        begins = (trial == _NONE) & (masked | faint & (time_s - other_s > _RECHECK_S))
-        self._on_trial[bands[begins]] = side[begins]
-        tried = self._on_trial[bands] == side
-        self._masked[bands] |= masked & tried
-        counted = (self._on_trial[bands] != _NONE) & ~np.isnan(readings.busy)
-        self._looks[bands, side] += counted
-        self._busy[bands, side] += counted & busy
+            return table
+        other_s, heard = self._busy_s[bands, 1 - side], busy.any(axis=0)
+        self._busy_s[bands[heard], side[heard]] = time_s
+        faint = busy & (table[:, POWER_DB] < _STRONGEST_GHOST_DBFS)
+        doubted = (masked | faint & (time_s - other_s > _RECHECK_S)).any(axis=0)
+        self._on_trial[bands] = trial = np.where((trial == _NONE) & doubted, side, trial)
+        tried, counted = trial == side, trial != _NONE
         haunted = np.zeros(len(bands), bool)
-        haunted[counted] = self._judge(bands[counted], busy[counted] & ~tried[counted])
-        table = readings.table.copy()
-        table[UNSURE, faint & np.isinf(other_s)] = 1
+        if counted.any():
+            self._masked[bands] |= masked.any(axis=0) & tried
+            self._looks[bands, side] += counted * np.isfinite(table[:, BUSY]).sum(axis=0)
+            self._busy[bands, side] += counted * busy.sum(axis=0)
+            haunted[counted] = self._judge(bands[counted], (heard & ~tried)[counted])
         withheld = tried & (haunted | masked & (self._looks[bands, 1 - side] > 0))
-        table[:, withheld] = np.nan
-        table[UNSURE, withheld] = 0
-        return Readings(bands, table)
+        reviewed = np.where(withheld[:, None], np.nan, table)
+        reviewed[:, UNSURE] = ~withheld & ((table[:, UNSURE] > 0) | faint & np.isinf(other_s))
+        return reviewed
 
     def _judge(self, bands: Ints, busy_elsewhere: Mask) -> Mask:
         """End the trials that are borne out, and return which of the rest have shown a ghost."""

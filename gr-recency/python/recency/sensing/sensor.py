@@ -159,6 +159,7 @@ class Sensor:
             band: Blank only this band. Leave it out if the transmitter swamps the receiver.
             duration_s: It goes off this long from now, by the source's time.
         """
+        self.source.prompt = True  # Blanking goes by the slot in hand.
         self._transmitter.set(on, band, duration_s, self.source.time_s)
 
     @property

@@ -27,9 +27,10 @@ class Source(ABC):
         overflows: How often the radio has lost samples.
         hop_s: The mean time that a retune has cost, where it is measured.
         complete: `reading` answers for every band in every slot, as a full recording can.
+        prompt: Set it to have each live slot as soon as its samples come, whatever CPU that takes.
     """
 
-    complete = False
+    complete = prompt = False
 
     def __init__(self, bands: Sequence[Band], views: Sequence[int]) -> None:
         self.bands = tuple(bands)

@@ -26,13 +26,13 @@ def check_coverage(bands: Sequence[Band], rate_hz: float, center_hz: float | Non
             wrong.append(f"Center Freq (`center_hz`) is {hertz(center_hz)}")
     if needed_hz > rate_hz:
         wrong.append(
-            f"Sample Rate (`rate_hz`) is {rate_hz:,.0f} S/s where they need "
+            f"Sample Rate (`rate_hz`) is {rate_hz:,.0f} S/s where the bands need "
             f"{needed_hz / USABLE_SHARE:,.0f}"
         )
     if wrong:
         raise InputError(
-            f"Some of the span from {hertz(low_hz)} to {hertz(high_hz)} that the bands take lies "
-            f"outside the stream: {', and '.join(wrong)}. Give what the source block really has."
+            f"{', and '.join(wrong)}, so a band lies outside the stream. The bands span "
+            f"{hertz(low_hz)} to {hertz(high_hz)}. Give the values of your source block."
         )
 
 

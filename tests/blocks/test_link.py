@@ -37,6 +37,18 @@ def test_a_stock_signal_source_follows_to_the_demos_best_band_with_no_warning(ca
     assert (capfd.readouterr(), caplog.text) == (("", ""), "")
 
 
+def test_a_stopped_flowgraph_says_nothing_of_a_stall():
+    rig, changes = Rig(), []
+    source = rig.discard(RecencySource(recency.demo()))
+    channel = rig.tap(source, "channel")
+    source.sensor.channel_listeners.append(changes.append)
+    rig.start()
+    until(channel)
+    rig.halt()
+    until(lambda: changes[-1].reason == "stalled")
+    assert channel()[-1]["reason"] != "stalled"
+
+
 def on_the_air(tags=()):
     """Band 0 is clear but for our own bursts, and band 1 is busy a fifth of the time."""
     scene = Scene(800).transmit(BANDS[1], 15, slice(0, None, 5))

@@ -25,20 +25,23 @@ def test_each_tuning_lands_on_its_true_frequency_and_the_unseen_is_nan(bin_hz):
     assert np.isnan(panorama.take_row()).all()
 
 
-def test_it_draws_a_busy_band_bright_at_its_own_place_and_drops_a_malformed_row(qt):
+def test_a_hopping_source_sends_rows_with_a_busy_band_at_its_own_place():
     # The simulated radio has a tuning for each of these, and keeps the last one always busy.
-    sensor = recency.demo("100M/200k,200M/200k,300M/200k", slots=500, policy="round-robin")
-    rig, waterfall = Rig(), RecencyWaterfall()
-    source = rig.discard(RecencySource(sensor, realtime=True))
-    rig.msg_connect(source, "spectrum", waterfall, "spectrum")
-    rows = rig.tap(source, "spectrum")
-    post(waterfall, "spectrum", {"time_s": 0.0, "frequency_hz": [2.0, 1.0], "level_db": [0.0, 0.0]})
+    sensor, rig = recency.demo("100M/200k,200M/200k,300M/200k", slots=200, policy="survey"), Rig()
+    rows = rig.tap(rig.discard(RecencySource(sensor, realtime=True)), "spectrum")
     rig.run()
-    until(lambda: qt.processEvents() or (pixels(waterfall.widget)[25] != 0xFF3A3A3A).any())
-    frequency_hz = rows()[0]["frequency_hz"]
     level_db = np.nanmean([row["level_db"] for row in rows()], axis=0)
-    edge_db, middle_db = level_db[np.searchsorted(frequency_hz, [299.905e6, 300e6])]
+    edge_db, middle_db = level_db[np.searchsorted(rows()[0]["frequency_hz"], [299.905e6, 300e6])]
     assert middle_db > edge_db + 8
-    green = (pixels(waterfall.widget)[22:26] >> 8 & 0xFF).mean(axis=0)
-    assert green[720:780].mean() > green[605:615].mean() + 50
-    assert (waterfall.dropped, waterfall.error) == (1, None)
+
+
+def test_it_draws_the_quiet_the_loud_the_unseen_and_the_held_channel(qt):
+    waterfall = RecencyWaterfall()
+    level_db = np.repeat([-90.0, -60.0, np.nan], 30)
+    row = {"time_s": 0.0, "frequency_hz": np.arange(90.0), "level_db": level_db}
+    for message in [row | {"held_hz": [10.0, 20.0]}] * 60 + [row | {"level_db": [0.0]}]:
+        post(waterfall, "spectrum", message)
+    until(lambda: qt.processEvents() or waterfall.dropped == 1)
+    line = pixels(waterfall.widget)[150]
+    assert line[[50, 450, 750]].tolist() == [0xFF440154, 0xFFFDE725, 0xFF3A3A3A]
+    assert set(np.flatnonzero(line == 0xFFFFFFFF) // 10) == {10, 19}

@@ -39,7 +39,7 @@ class Block(gr.basic_block):
         super().__init__(name, [np.complex64] * iq_in, [np.complex64] * iq_out)
         self.error: Exception | None = None
         self.dropped = 0
-        self._ended = False
+        self._running = self._ended = False
         self._heard: set[str] = set()
         self._outputs = outputs
         self._inputs: dict[str, Callable[[Pmt], None]] = {}
@@ -56,6 +56,7 @@ class Block(gr.basic_block):
         _IN_USE.add(self)
         subscribed = {port: self.message_subscribers(symbol(port)) for port in self._outputs}
         self._heard = {port for port, blocks in subscribed.items() if pmt.is_pair(blocks)}
+        self._running = True
         self._guarded(self._resume)
         return True
 
@@ -63,6 +64,7 @@ class Block(gr.basic_block):
         """Called when the flowgraph stops or ends, and also on `lock`, so `start` may follow."""
         self._drain()
         self._guarded(self._pause)
+        self._running = False
         _IN_USE.discard(self)
         return True
 

@@ -17,17 +17,10 @@ class DisplayBlock(Block):
     def __init__(self, name: str, widget: QtWidgets.QWidget) -> None:
         super().__init__(name)
         self.widget = widget
-        self._running = False
         self._fitted_height = 0
         self._timer = QtCore.QTimer(widget)
         self._timer.timeout.connect(self._refresh)
         self._timer.start(_REFRESH_MS)
-
-    def _resume(self) -> None:
-        self._running = True
-
-    def _pause(self) -> None:
-        self._running = False
 
     def _redraw(self) -> None:
         raise NotImplementedError

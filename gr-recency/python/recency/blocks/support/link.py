@@ -27,6 +27,8 @@ class LinkBlock(Block):
 
     def _tell_channel(self, change: ChannelChange) -> None:
         self._just_moved = True
+        if not self._running:  # A stopped flowgraph looks like a stall, and its blocks may be gone.
+            return
         # Stock blocks complain of any other key, and have no word for "no channel".
         if change.center_hz is not None:
             self._send("follow", lambda: {"freq": float(change.center_hz or 0.0)})

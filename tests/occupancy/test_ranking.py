@@ -92,6 +92,16 @@ def test_a_doubtfully_busy_band_leaves_only_a_clear_one_sure():
     assert sensing(traffic(2000, 1, 0.0), unsure=[1, 0]).run().confidence == "sure"
 
 
+def test_a_wide_band_that_is_hardly_ever_idle_is_no_rival():
+    summary = sensing(traffic(1000, 0.95, 0), bands=[Band(1e8, 2e7), Band(2e8, 1e5)]).run()
+    assert (summary.ranking, summary.confidence) == ((1, 0), "sure")
+
+
+def test_a_policy_that_stays_on_the_only_clear_band_becomes_sure():
+    words = [sensing(traffic(n, 1, 0, 1), live=True).run().confidence for n in (500, 1500)]
+    assert words == ["undecided", "sure"]
+
+
 def test_no_band_is_best_when_all_are_nearly_always_busy():
     summary = sensing(traffic(5000, 1.0, 0.97), until_sure=True).run()
     assert (summary.best_band, summary.ranking, summary.confidence) == (None, (), "none")

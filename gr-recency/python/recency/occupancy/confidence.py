@@ -50,14 +50,17 @@ def judge(ranking: Ranking, counts: Counts, excluded: Collection[int] = ()) -> C
     unvisited = set(np.flatnonzero(counts.totals.looks == 0).tolist()) - set(excluded)
     memories = _MEMORIES_TO_LISTEN * found.site_memory * slots / max(counts.dwells, 1)
     may_stop = slots >= max(_FEWEST_TO_STOP, memories) and not unvisited
+    hopeless = ~ranking.usable & (ranking.trend.own_low > 2 * UNUSABLE - 1)
     if not ranking.order:
         return Confidence("none", reason="No band has a reading.")
     if not ranking.usable.any():
-        hopeless = bool((ranking.trend.own_low[list(ranking.order)] > 2 * UNUSABLE - 1).all())
+        all_hopeless = bool(hopeless[list(ranking.order)].all())
         why = "Each band that was read is busy nine tenths of the time or more, or earns nothing."
-        return Confidence("none", reason=why, final=may_stop and hopeless)
+        return Confidence("none", reason=why, final=may_stop and all_hopeless)
 
     best, rivals = ranking.order[0], np.array(ranking.order[1:], int)
+    # A wide band that is hardly ever idle may still earn more, but it is no rival.
+    rivals = rivals[~(hopeless[rivals] & (ranking.reward[rivals] >= ranking.reward[best]))]
     tolerance = TOLERANCE * ranking.idle_reward[best]
     lead = ranking.reward[best] - ranking.reward[rivals]
     # The margin of a difference, by the method of variance estimates recovery (MOVER).
@@ -74,9 +77,8 @@ def judge(ranking: Ranking, counts: Counts, excluded: Collection[int] = ()) -> C
     final = may_stop and bool((beaten & surely_beaten | surely_equal | demoted).all())
     tied = tuple(rivals[~beaten & ranking.usable[rivals]].tolist())
 
-    misjudged = beaten & (
-        ranking.doubt.below[best] + ranking.doubt.above[rivals] > lead + tolerance
-    )
+    doubt = ranking.doubt.below[best] + ranking.doubt.above[rivals]
+    misjudged = beaten & (doubt > lead + tolerance)
     if ranking.doubtful[best] or (misjudged | demoted).any():
         why = "Verdicts that matter are unsure. If you know the noise floor, give --noise-floor."
         return Confidence("undecided", tied, why, final=final)
@@ -91,8 +93,7 @@ def judge(ranking: Ranking, counts: Counts, excluded: Collection[int] = ()) -> C
     if unvisited:
         why, needed = "Some bands have not been looked at.", max(needed, slots + len(unvisited))
     elif slots < needed:
-        slow = "Some bands change slowly, and the" if memories > _FEWEST_SLOTS else "The"
-        why = f"{slow} run is too short to have seen how the bands change."
+        why = "The run is too short to have seen how the bands change."
     else:
         why = "Another band may yet prove better."
     if unsettled.any() and slots >= _FEWEST_SLOTS:

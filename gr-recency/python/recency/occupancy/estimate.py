@@ -49,7 +49,7 @@ class Estimate:
         low, high: That interval, widened for what the readings may have missed.
         unseen: The share of the slots that a policy spent elsewhere.
         memory: In dwells.
-        site_memory: That of the slowest bands, in dwells.
+        site_memory: That of the slowest bands, in dwells, as seen or else as must be feared.
     """
 
     readings: Ints
@@ -99,8 +99,11 @@ def estimate(counts: Counts, steered: bool = False) -> Estimate:
     own_low = np.maximum(share - np.hypot(share - low, biased * chain.below), 0)
     own_high = np.minimum(share + np.hypot(high - share, biased * chain.above), 1)
 
-    site_memory = _site_memory(counts, memory, varies)
-    felt = min(site_memory, counts.dwells * _MOST_FELT)
+    longest = _longest_memory(counts)
+    site_memory = min(_site_memory(counts, memory, varies), longest)
+    # A policy that rides one band leaves the site's memory unknown, so then assume the longest.
+    untold = biased & (totals.changes < _FEW_CHANGES)
+    felt = np.minimum(np.where(untold, longest, site_memory), counts.dwells * _MOST_FELT)
     at_that_pace = independent_readings(pairs, felt)
     missed = (memory < felt) * _MISSED_BURST / (at_that_pace + _MISSED_BURST)
     low = np.maximum(share - np.hypot(share - own_low, share * missed), 0)
@@ -119,7 +122,7 @@ def estimate(counts: Counts, steered: bool = False) -> Estimate:
         high=high + (1 - high) * unseen,
         unseen=unseen,
         memory=memory,
-        site_memory=site_memory,
+        site_memory=max(site_memory, untold.any() * longest * _MOST_FELT),
         level_db=ratio(totals.level_sum_db, totals.levels),
         peak_db=totals.peak_db.copy(),
     )
@@ -150,7 +153,11 @@ def _site_memory(counts: Counts, memory: Floats, varies: Mask) -> float:
     shown = np.sort((memory * varies)[counts.totals.readings > 0])
     if not len(shown):
         return 0.0
-    slow = shown[-1 - int(_SLOW_BANDS * (len(shown) - 1))]
-    slot_s = max(float(counts.totals.last_s.max()) / counts.slots, 1e-9)
-    longest_slots = min(_LONGEST_SITE_SLOTS, _LONGEST_SITE_S / slot_s)
-    return min(float(slow), longest_slots * counts.dwells / counts.slots)
+    return float(shown[-1 - int(_SLOW_BANDS * (len(shown) - 1))])
+
+
+def _longest_memory(counts: Counts) -> float:
+    """In dwells: the most that is assumed of a band which has not shown it."""
+    slots = max(counts.slots, 1)
+    slot_s = max(float(counts.totals.last_s.max()) / slots, 1e-9)
+    return min(_LONGEST_SITE_SLOTS, _LONGEST_SITE_S / slot_s) * counts.dwells / slots

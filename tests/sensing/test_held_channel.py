@@ -39,6 +39,14 @@ def test_a_jammed_channel_is_left_at_once_for_the_second_best(live, policy):
     assert sensor.summary().best_band == 2
 
 
+def test_a_poor_first_choice_is_left_although_the_policy_seldom_looks_at_it():
+    busy = np.zeros((600, 6))
+    busy[6:, 0] = traffic(594, 0.4)[:, 0]
+    held = [slot.held_band for slot in sensing(busy, live=True)]
+    assert held[6] == 0
+    assert 0 not in held[400:]
+
+
 def test_a_packet_is_no_jammer_unless_the_setting_says_so():
     busy = traffic(1000, 0.0, 0.2)
     busy[500:520, 0] = 1

@@ -70,7 +70,9 @@ class Held:
         if held is None or best is None or best == held:
             return
         gain = ranking.reward[best] - ranking.reward[held]
-        margin = math.hypot(ranking.own.below[best], ranking.own.above[held])
+        # A policy soon stops looking at a poor band, so the doubt about it would never clear.
+        below = ranking.own.below[best]
+        margin = math.hypot(below, min(ranking.own.above[held], below))
         self.outdone = bool(gain > max(margin, _CLEAR_GAIN * ranking.idle_reward[best]))
         rested = self.moved_s is None or time_s - self.moved_s >= min_hold_s
         if self.outdone and was_outdone and rested:

@@ -3,7 +3,7 @@
     .venv/bin/python benchmarks/survey_day.py [--every 1s]
 
 The sweeps are those of `recency demo --save`, repeated under new time stamps. The exit status is 1
-if memory grows by over 2 MB after the first quarter of the day.
+if memory grows by over 4 MB after the first quarter of the day.
 """
 
 import argparse
@@ -20,7 +20,8 @@ from endurance import resident_mb
 from recency.recordings.sample import sample_sweep_log
 from recency.units import parse_seconds
 
-MOST_GROWTH_MB = 2.0
+# The batches in hand make it swing by up to 3 MB.
+MOST_GROWTH_MB = 4.0
 QUARTER_S = 6 * 3600
 STAMP = len("2025-03-03, 00:00:00")
 OUTPUTS = "--csv day.csv --interval 1h --html day.html --wwb peaks.csv"

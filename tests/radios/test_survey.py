@@ -14,13 +14,13 @@ PERIODS_S = (1.0, 0.04, 0.1, 1.0, 0.06, 0.03)
 
 
 @pytest.mark.usefixtures("real_drivers")
-@pytest.mark.xfail
 def test_each_band_has_its_true_occupancy(tmp_path):
     plan = zip(SIX_CENTERS_HZ, SHARES, PERIODS_S, strict=True)
     air = Air(tmp_path, [Transmitter(hz, 6e5, -15, s, on * s) for hz, on, s in plan if on])
-    sheet, log = tmp_path / "sheet.csv", tmp_path / "log"
-    flags = "--dwell", "0.2ms", "--slots", 720, "--csv", sheet, "--interval", "1d", "--log", log
-    summary = finished(air, "survey", "--radio", "hackrf", "--bands", SIX_BANDS, *flags).summary
+    sheet = tmp_path / "sheet.csv"
+    flags = "--dwell", "0.2ms", "--slots", 720, "--csv", sheet, "--interval", "1d"
+    run = finished(air, "survey", "--radio", "hackrf", "--bands", SIX_BANDS, *flags)
+    summary = run.summary
     assert summary["best_band"] == 3
     for band, share in zip(summary["bands"], SHARES, strict=True):
         # Real time cannot be seeded, so a 95 % interval is doubled to keep the test steady.
@@ -30,4 +30,4 @@ def test_each_band_has_its_true_occupancy(tmp_path):
     rows = list(csv.DictReader(sheet.read_text().splitlines()))
     assert sum(int(row["readings"]) for row in rows) == sum(b["readings"] for b in summary["bands"])
     assert datetime.now() - datetime.fromisoformat(rows[-1]["start"]) < timedelta(hours=26)
-    assert list(LogDigest(str(log)).summary.ranking) == summary["ranking"]
+    assert list(LogDigest(str(run.log)).summary.ranking) == summary["ranking"]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from recency.detection.bins import Floats
+from recency.detection.reading import Spectrum
 from recency.sensing.results import Slot
 from recency.sensing.sensor import Sensor
 
@@ -15,15 +16,16 @@ class PathHistory:
 
     Attributes:
         columns: The slots, each with what the spectrum looked like in it.
-        span_hz: Where all bands lie in one tuning, its edges: the levels are then a spectrum in dB.
-            Otherwise there is a level a band: dB over the threshold, or NaN where unseen.
+        span_hz: Where all bands lie in one tuning, the edges of what is shown: the levels are
+            then a spectrum in dB. Otherwise each is a band's dB over its threshold, or NaN.
         has_power: False for a trace, whose levels are -1 for idle and 1 for busy.
     """
 
     def __init__(self, sensor: Sensor) -> None:
-        self._sensor = sensor
-        self._one_view = len(set(sensor.source.views)) == 1
+        self._sensor, source = sensor, sensor.source
+        self._one_view = len(set(source.views)) == 1 and all(b.width_hz for b in source.bands)
         self._starts = np.empty(0, int)
+        self._first_hz = 0.0
         self.columns: list[tuple[Slot, Floats]] = []
         self.slots = 0
         self.stride = 1
@@ -40,18 +42,28 @@ class PathHistory:
 
     def _levels(self) -> Floats:
         spectrum = self._sensor.source.spectrum() if self._one_view else None
-        if spectrum is not None and not self.columns and len(spectrum.center_hz) > 1:
-            center_hz = spectrum.center_hz
-            self.span_hz = float(center_hz[0]), float(center_hz[-1])
-            edges_hz = np.linspace(*self.span_hz, min(len(center_hz), _MOST_ROWS), endpoint=False)
-            self._starts = np.searchsorted(center_hz, edges_hz)
+        if spectrum is not None and not self.columns:
+            self._frame(spectrum)
         if self.span_hz is None:
             return self._excess()
-        if spectrum is None or spectrum.center_hz[0] != self.span_hz[0]:
-            return np.full(len(self._starts), np.nan)
-        power = np.fmax.reduceat(spectrum.power, self._starts)
+        if spectrum is None or spectrum.center_hz[0] != self._first_hz:
+            return np.full(len(self._starts) - 1, np.nan)
+        power = np.fmax.reduceat(spectrum.power, self._starts)[:-1]
         levels_db: Floats = 10 * np.log10(np.where(power > 0, power, np.nan))
         return levels_db
+
+    def _frame(self, spectrum: Spectrum) -> None:
+        """Show the bands, and half their span on either side where that was measured."""
+        edges_hz = np.array([band.edges_hz for band in self._sensor.source.bands])
+        near = np.abs(spectrum.center_hz - (edges_hz.min() + edges_hz.max()) / 2) <= np.ptp(
+            edges_hz
+        )
+        shown_hz = spectrum.center_hz[near & ~np.isnan(spectrum.power)]
+        if len(shown_hz) > 1:
+            self.span_hz = float(shown_hz[0]), float(shown_hz[-1])
+            rows_hz = np.linspace(*self.span_hz, min(len(shown_hz), _MOST_ROWS))
+            self._starts = np.searchsorted(spectrum.center_hz, rows_hz)
+            self._first_hz = spectrum.center_hz[0]
 
     def _excess(self) -> Floats:
         levels = np.full(len(self._sensor.source.bands), np.nan)

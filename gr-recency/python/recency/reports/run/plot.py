@@ -63,7 +63,7 @@ def _draw_levels(axes: Axes, history: PathHistory, times: Floats) -> None:
         rasterized=True,
     )
     axes.set_ylim(bottom, top)
-    keys = ["brown: not seen"] if len(known) < levels.size else []
+    keys = ["brown: not seen"] if len(known) < 0.95 * levels.size else []
     if label:
         axes.figure.colorbar(mesh, ax=axes, label=label, location="left", pad=0.01, aspect=40)
     else:

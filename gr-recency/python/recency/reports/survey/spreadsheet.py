@@ -55,7 +55,7 @@ class IntervalSheet:
         self._path, self._sensor, self._interval_s = path, sensor, interval_s
         self._file: BinaryIO | None = None
         self._midnight: datetime | None = None
-        self._offset_s = 0.0
+        self._offset_s = self._first_s = 0.0
         self._interval = 0
         self._counts: Counts | None = None
         sensor.listeners.append(self._add)
@@ -66,9 +66,10 @@ class IntervalSheet:
         interval = math.floor((slot.time_s + self._offset_s) / self._interval_s + 1e-9)
         if interval != self._interval or self._counts is None:
             self._end_interval()
-            self._interval, self._counts = interval, Counts(len(self._sensor.source.bands))
+            self._interval, self._first_s = interval, slot.time_s
+            self._counts = Counts(len(self._sensor.source.bands))
         if self._sensor.readings is not None:
-            self._counts.add(self._sensor.readings)
+            self._counts.add(self._sensor.readings, slot.time_s - self._first_s)
 
     def _begin(self, resumed: bool) -> None:
         source = self._sensor.source

@@ -7,6 +7,7 @@ from recency.bands.band import Band
 from recency.sensing.settings import Settings
 from recency.sensing.stream import SampleStream
 from recency.sensing.stream_source import StreamSource
+from tests.detection.logs import Found
 
 RATE_HZ = 1e6
 CENTER_HZ = 100e6
@@ -42,9 +43,53 @@ class Scene:
         return fft.ifft(spectra, norm="ortho").astype(np.complex64).ravel()
 
 
+class Air:
+    """Dwells of 2 ms at any rate, about 0 Hz, with signals that come and go inside a dwell."""
+
+    def __init__(self, rate_hz, dwells, seed=0):
+        self.rate_hz, self.count = rate_hz, round(rate_hz * 2e-3)
+        self.rng = np.random.default_rng(seed)
+        self.samples = self.noise(dwells * self.count)
+
+    def noise(self, count):
+        parts = self.rng.standard_normal(2 * count, np.float32)
+        return parts.view(np.complex64) * np.float32(10 ** (2 * NOISE_DB / 20) * 2**-0.5)
+
+    def noise_db(self, width_hz):
+        return 2 * NOISE_DB + 10 * np.log10(width_hz / self.rate_hz)
+
+    def transmit(self, center_hz, width_hz, snr_db, when=slice(None), share=1.0):
+        """A flat signal, `snr_db` over the noise in its width, for `share` of some dwells."""
+        dwells = self.samples.reshape(-1, self.count)
+        rows = np.arange(len(dwells))[when]
+        inside = np.abs(fft.fftfreq(self.count, 1 / self.rate_hz) - center_hz) < width_hz / 2
+        white = self.noise(len(rows) * self.count).reshape(-1, self.count)
+        signals = fft.ifft(white * inside * np.float32(10 ** (snr_db / 20)), norm="ortho")
+        length = round(share * self.count)
+        for row, signal in zip(rows, signals, strict=True):
+            start = self.rng.integers(self.count - length + 1)
+            dwells[row, start : start + length] += signal[start : start + length]
+        return self
+
+    def carrier(self, center_hz, width_hz, snr_db):
+        """A tone, `snr_db` over the noise in `width_hz`."""
+        turns = center_hz / self.rate_hz * np.arange(len(self.samples))
+        self.samples += 10 ** ((self.noise_db(width_hz) + snr_db) / 20) * np.exp(2j * np.pi * turns)
+        return self
+
+    def judge(self, bands, pipe=False, **settings):
+        stream = ArrayStream(self.samples, 0.0, pipe=pipe, rate_hz=self.rate_hz)
+        source = StreamSource([stream], bands, Settings(**settings))
+        tables = []
+        while source.advance(0):
+            tables.append(source.readings().table)
+        source.close()
+        return Found.of(np.array(tables))
+
+
 class ArrayStream(SampleStream):
-    def __init__(self, samples, center_hz=CENTER_HZ, name="array", pipe=False):
-        super().__init__(name, RATE_HZ, center_hz, None if pipe else len(samples))
+    def __init__(self, samples, center_hz=CENTER_HZ, name="array", pipe=False, rate_hz=RATE_HZ):
+        super().__init__(name, rate_hz, center_hz, None if pipe else len(samples))
         self.samples = samples
 
     def read(self, start, count):

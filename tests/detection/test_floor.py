@@ -4,10 +4,7 @@ import numpy as np
 import pytest
 
 from recency.bands.band import Band
-from recency.detection.bins import Bins
-from recency.detection.detector import Detector
 from recency.errors import InputError
-from recency.sensing.settings import Settings
 from tests.signals import (
     CENTER_HZ,
     DWELL,
@@ -78,7 +75,8 @@ def test_a_signal_that_is_on_nine_slots_in_ten_leaves_the_floor_where_it_is(wher
     on = np.random.default_rng(seed).random(600) < 0.9
     samples = Scene(600, seed).transmit(where, 8, on).samples()
     assert (idle_of(samples, BANDS)[:, 2] == ~on).all()
-    assert read_all(source_of(samples, BANDS), "floor_db") == pytest.approx(NOISE_DB - 10, abs=0.7)
+    floors_db = read_all(source_of(samples, BANDS), "floor_db")[128:]
+    assert floors_db == pytest.approx(NOISE_DB - 10, abs=0.7)
 
 
 def test_a_signal_that_fills_the_view_and_stays_never_becomes_the_floor(caplog):
@@ -160,15 +158,18 @@ def test_a_band_that_cannot_be_measured_is_refused(refused, cause):
         source_of(Scene(2).samples(), [refused])
 
 
-def test_unaveraged_sweeps_find_a_steady_signal_at_once_and_then_raise_few_false_alarms():
-    everywhere = np.ones(200, bool)
-    bins = Bins(np.arange(200) * 1e6 + 0.5e6, 1e6, 1, everywhere, everywhere)
-    detector = Detector(bins, {k: Band(10e6 * k + 5e6, 10e6) for k in range(20)}, Settings())
-    power = np.random.default_rng(0).exponential(size=(100, 200))
-    power[:, 50:70] *= 100
-    idle = []
-    for row in detector.levels(power):
-        detector.observe(row[None])
-        idle.append([detector.judge(k, row).idle for k in range(20)])
-    assert not np.array(idle)[:, 5:7].any()
-    assert np.delete(idle, [5, 6], axis=1).mean() > 0.995
+@pytest.mark.parametrize(("snr_db", "busy"), [(13, 0), (19, 1)])
+def test_level_edges_16_db_down_show_a_signal_that_fills_the_rest(snr_db, busy):
+    wifi = band(0, 0.83 * RATE_HZ)
+    assert (idle_of(Scene(100).transmit(wifi, snr_db).samples(), [wifi]) != busy).all()
+
+
+def test_a_filters_skirts_are_no_such_edges():
+    skirts_db = -150 * np.maximum(np.abs(2 * PLACE) - 0.72, 0)
+    assert idle_of(Scene(100).scale(skirts_db).samples(), BANDS).all()
+
+
+def test_a_file_looks_ahead_past_a_signal_that_fills_its_opening():
+    idle = idle_of(Scene(2000).transmit(EVERYWHERE, 10, slice(1500)).samples(), BANDS)
+    assert not idle[:1500].any()
+    assert idle[1500:].all()

@@ -21,6 +21,7 @@ from recency.notices import Notices
 from recency.outputs import write_atomically
 
 _F = TypeVar("_F", bound=Callable[..., None])
+_T = TypeVar("_T", bound=tuple[Any, ...])
 
 _ENTRY = "entry"
 _RUNTIME = ("numba_", "NRT_")
@@ -53,6 +54,20 @@ def native(function: _F) -> _F:
     return cast(_F, call)
 
 
+def fixed(values: _T) -> _T:
+    """A named tuple, ready to be passed to `native` functions many times at no further cost."""
+    return cast(_T, _Fixed(values))
+
+
+class _Fixed:
+    def __init__(self, value: Any) -> None:
+        self.value = value
+        types: list[object] = []
+        self.values: list[float] = []
+        _flatten(value, types, self.values)
+        self.types = repr(types)
+
+
 def call_c(address: int, first: int, second: int, third: int) -> None:
     """Call the C function `void f(void *, void *, void *)`. Kernels may use it too."""
     ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 3)(address)(first, second, third)
@@ -66,6 +81,9 @@ def _flatten(args: Sequence[Any], types: list[object], values: list[float]) -> N
                 raise ValueError("A native function takes contiguous arrays only.")
             types.append((arg.dtype, arg.ndim))
             values += (arg.ctypes.data, *arg.shape)
+        elif isinstance(arg, _Fixed):
+            types.append(arg.types)
+            values += arg.values
         elif isinstance(arg, tuple):
             _flatten(arg, types, values)
         else:
@@ -147,6 +165,8 @@ def _compile(function: Any, args: Sequence[Any], machine: Any) -> bytes:
                 pointer = parameter(numba.types.CPointer(numba.from_dtype(value.dtype)))
                 shape = "".join(f"{parameter(numba.int64)}, " for _ in value.shape)
                 yield f"carray({pointer}, ({shape}))"
+            elif isinstance(value, _Fixed):
+                yield from rebuilt([value.value])
             elif isinstance(value, tuple):
                 scope[type(value).__name__] = type(value)
                 yield f"{type(value).__name__}({', '.join(rebuilt(value))})"

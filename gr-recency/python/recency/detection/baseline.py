@@ -33,15 +33,20 @@ _OPENINGS = (
 _MOST_CELLS = 1024
 _TREND_CELLS = 192
 """To the first opening's width, and for a trend. More would only cost time."""
+_WINDOW_STEPS = 128
+"""A wider window is sampled, and then places the edge of a dip to a hundredth of its width."""
 _CELL_EVIDENCE = 100
 """Periodograms that fix a cell's level to 0.4 dB."""
+_LEAST_CELLS = 8
+"""Coarser cells, however steady, could each hold a signal."""
 _FEWEST_CELLS = 24
 """With fewer, a trend would follow the signals, and a window could lie inside one."""
 _TILTS_DB = np.linspace(-12, 12, 17)
 _DOMES_DB = np.linspace(-3, 6, 7)
 """From end to end, and from the ends to the middle: the most that front ends and filters add."""
 _ON_TREND_DB = 0.6
-_TREND_GAIN = 1.25
+_VETO = 3
+_TREND_GAIN = 1.5
 """A trend must pass through this many times the cells that a level line does."""
 _SHELF_SHARE = 0.075
 _SHELF_RIPPLE_DB = 1.5
@@ -99,7 +104,7 @@ def find_baseline(bins: Bins, quiet: Quiet, trusted: Mask, doubtful_lift: Floats
 
 def _cell_starts(bins: Bins, count: int, evidence: float) -> Ints:
     fine = min(count, _OPENINGS[0].width_hz / bins.width_hz) // _MOST_CELLS
-    steady = min(math.ceil(_CELL_EVIDENCE / evidence), count // 2)
+    steady = min(math.ceil(_CELL_EVIDENCE / evidence), count // _LEAST_CELLS)
     cells = count // int(max(1, fine, steady))
     return np.arange(cells) * count // cells
 
@@ -132,6 +137,8 @@ def _trend(cell_hz: Floats, levels_db: Floats, evidence: float) -> Floats:
     residuals -= np.sort(residuals)[:, [int(_OPENINGS[0].share * len(place))]]
     spread_db = max(_ON_TREND_DB, float(decibels(ratio_at(evidence, 1.0))))
     votes = np.exp(-0.5 * (residuals / spread_db) ** 2).sum(axis=1)
+    # The noise is the lowest thing there is, so a cell under a trend speaks against it.
+    votes -= _VETO * np.count_nonzero(residuals < -2 * spread_db, axis=1)
     votes[~trends.any(axis=1)] *= _TREND_GAIN
     best = np.argmax(votes)
     on_trend = np.abs(residuals[best]) <= spread_db
@@ -144,13 +151,14 @@ def _open(cell_hz: Floats, levels_db: Floats, opening: _Opening) -> Floats:
     count = len(levels_db)
     step_hz = float(np.median(np.diff(cell_hz))) if count > 1 else 0.0
     width = min(count, max(_FEWEST_CELLS, round(opening.width_hz / max(step_hz, 1e-9))))
-    starts = np.unique(np.append(np.arange(0, count - width, max(1, width // 8)), count - width))
-    rank = math.ceil(opening.share * width) - 1
-    quantiles = np.partition(sliding_window_view(levels_db, width)[starts], rank)[:, rank]
-    opened = np.full(count, -np.inf)
-    for start, quantile in zip(starts, quantiles, strict=True):
-        np.maximum(opened[start : start + width], quantile, out=opened[start : start + width])
-    return opened
+    stride = max(1, width // _WINDOW_STEPS) if width < count else 1
+    levels_db, steps = levels_db[::stride], width // stride
+    rank = math.ceil(opening.share * steps) - 1
+    quantiles = np.partition(sliding_window_view(levels_db, steps), rank)[:, rank]
+    if len(quantiles) == 1:
+        return np.full(count, quantiles[0])
+    opened = sliding_window_view(np.pad(quantiles, steps - 1, "edge"), steps).max(axis=1)
+    return np.repeat(opened, stride)[:count]
 
 
 def _admit_shelves(level: Floats, curves_db: Floats) -> None:

@@ -40,6 +40,7 @@ class Cells(NamedTuple):
     def of_levels(cls, power: Power) -> "Cells":
         """The rows of a log or a table."""
         none = np.empty((len(power), 0, 0), np.float32)
+        power = np.ascontiguousarray(power)
         return cls(power, none, none, (power > 0).any(axis=1), np.zeros(len(power), bool))
 
     @classmethod
@@ -50,6 +51,8 @@ class Cells(NamedTuple):
 
     def part(self, rows: slice) -> "Cells":
         """Some of the rows."""
+        if rows.indices(len(self.power)) == (0, len(self.power), 1):
+            return self
         return Cells._make([*(each[rows] for each in self[:-1]), self.sample])
 
 
@@ -82,8 +85,8 @@ class History:
 
     def add(self, cells: Cells, fit: Mask, gain: Floats) -> None:
         """Take in the rows that are `fit`, and the gain that each was measured with."""
-        rows = np.flatnonzero(fit)[-self._most :]
-        self._rows.extend(zip(cells.power[rows], cells.strips[rows], gain[rows], strict=True))
+        for row in fit.nonzero()[0][-self._most :].tolist():
+            self._rows.append((cells.power[row], cells.strips[row], gain[row]))
         self._sample = cells.sample
 
     def keep(self, count: int) -> None:

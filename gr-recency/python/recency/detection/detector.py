@@ -8,23 +8,23 @@ import numpy as np
 
 from recency.bands.band import Band
 from recency.detection import reading as fields
-from recency.detection.bins import Bins, Floats, Ints, Mask, Power, decibels
+from recency.detection.bins import Bins, Floats, Ints, Power, decibels
 from recency.detection.cells import Cells
-from recency.detection.cfar import Frames, Scan, Tests, plan_tests, scan_bins, scan_frames
+from recency.detection.cfar import Frames, plan_tests
 from recency.detection.coverage import place_bands
-from recency.detection.floor import COLOUR, Floor, Strips
-from recency.detection.ghosts import clipping_lift, find_images, without_images, without_impulses
+from recency.detection.decision import DIP, HELD, IMAGE, Limits, Rows, Rule, Workspace, decide
+from recency.detection.floor import Floor, Strips
+from recency.detection.ghosts import clipping_lift
 from recency.detection.reading import Reading, Readings, Spectrum
 from recency.detection.settings import DetectorSettings
 from recency.detection.tracking import FloorTracker, Span
+from recency.native import fixed
 from recency.notices import Notices
 
 _INTERVAL_ROWS = 1024
 """Two seconds of IQ: the noise's colour changes over minutes, and its gain is followed anyway."""
 _PATIENCE_ROWS = 8
 """Doubts about a floor that rests on fewer rows mostly pass, so they earn no warning yet."""
-_IMPOSSIBLE = 10 ** (-30.0 / 10)
-"""A logged level this far under the floor is a wrapped number or a placeholder."""
 
 
 @dataclass
@@ -100,13 +100,13 @@ class Detector:
         self._given = 10 ** (given_db / 10) / self._widths_hz
         self._given_bins = np.append(self._given, np.nan)[self._owners]
         self._estimated = np.isnan(given_db) & (settings.threshold_db is None)
-        self._planned: tuple[float, Tests] | None = None
+        self._rule: tuple[Floor | None, Rule] | None = None
 
     @property
     def floor_db(self) -> float:
         """The floor of the whole tuning, per hertz; NaN while there is none."""
         floor = self.tracker.floor
-        return 10 * math.log10(floor.level * self.tracker.level) if floor else math.nan
+        return 10 * math.log10(floor.level * self.tracker.drift.level) if floor else math.nan
 
     def observe(self, cells: Cells, ahead: Cells | None = None) -> Verdicts:
         """Let the floor learn from some rows, as in `FloorTracker.follow`, but judge none."""
@@ -127,97 +127,56 @@ class Detector:
             settling: The same, but only during the opening.
         """
         table = np.empty((len(verdicts.cells.power), fields.FIELDS, len(self._bands)))
-        with np.errstate(all="ignore"):  # What is not finite ends as a missing reading.
-            for span in verdicts.spans:
-                self._judge(verdicts.cells.part(span.rows), span, borrowed, table[span.rows])
-                if unsure or (settling and span.opening):
-                    table[span.rows, fields.UNSURE, self._estimated] = 1
+        for span in verdicts.spans:
+            self._judge(verdicts.cells.part(span.rows), span, borrowed, table[span.rows])
+            if unsure or (settling and span.opening):
+                table[span.rows, fields.UNSURE, self._estimated] = 1
         verdicts.table = table
         return verdicts
 
     def _judge(self, cells: Cells, span: Span, borrowed: float, table: Floats) -> None:
         floor, gain = span.floor, span.gain / borrowed
-        tests = self._tests(floor.bins if floor else self.bins)
-        if floor and floor.impulsiveness > 1:
-            tests = tests._replace(short=tests.short * floor.impulsiveness)
-        lift = clipping_lift(cells, floor, gain) if floor and cells.clipped.any() else 1.0
-        estimate = np.outer(gain * lift, floor.band if floor else np.nan * self._given)
-        band_floor = np.where(np.isnan(self._given), estimate, self._given)
-        threshold = band_floor * tests.mean
-        if self._settings.threshold_db is not None:
-            threshold[:] = 10 ** (self._settings.threshold_db / 10) / self._widths_hz
-        reference = floor.reference if floor else np.nan * self._given_bins
-        reference = np.where(reference > 0, np.fmax(reference, self._given_bins / gain[0]), np.nan)
-        # Clipping splatters a strong signal over frequency and time.
-        fine_gain = np.where(cells.clipped, np.inf, gain)
-        scan = scan_bins(cells.power, self.bins.usable, self._ranges, reference, fine_gain, tests)
-        busy = (scan.level > threshold) | scan.narrow
-        short = scan_frames(cells.frames, band_floor, tests) & ~busy & ~cells.clipped[:, None]
-        if len(rows := np.flatnonzero(short.any(axis=1))):
-            blanked = without_impulses(cells.frames[rows], cells.strips[rows])
-            busy[rows] |= short[rows] & scan_frames(blanked, band_floor[rows], tests)
-        unsure = np.zeros(busy.shape, bool)
-        if floor and self._multiscale and self.bins.from_iq and busy.any():
-            unsure = self._find_ghosts(cells, reference, gain, threshold, busy, tests)
-            busy &= ~unsure
+        if not self._rule or self._rule[0] is not floor:
+            self._rule = floor, fixed(self._make_rule(floor, float(gain[0])))
+        lift = np.ones(len(gain))
+        if floor and cells.clipped.any():
+            lift = clipping_lift(cells, floor, gain)
+        doubts = decide(cells, Rows(gain, lift, span.held), self._rule[1], table)
+        if doubts[IMAGE] >= 0:
+            self._notices.note(_IMAGE, _IMAGE.format(self._bands[doubts[IMAGE]]))
+        for kind, message in (DIP, _DIP), (HELD, _HELD):
+            if doubts[kind] >= 0 and self.tracker.rows >= self.patience_rows:
+                self._notices.warn(message, message.format(self._bands[doubts[kind]]) + _CURE)
+
+    def _make_rule(self, floor: Floor | None, gain: float) -> Rule:
+        settings, bins, ranges = self._settings, floor.bins if floor else self.bins, self._ranges
+        multiscale = settings.detector == "multiscale" and settings.threshold_db is None
+        margin = 10 ** (settings.margin_db / 10)
+        tests = plan_tests(bins, ranges, self._frames, settings.pfa, margin, multiscale)
+        tests = tests._replace(short=tests.short * (floor.impulsiveness if floor else 1.0))
+        unknown = np.full(len(self._bands), np.nan)
+        follows_gain = np.isnan(self._given)
+        level = np.where(follows_gain, floor.band if floor else unknown, self._given)
+        offset_db = decibels(self._widths_hz)
+        by_hand = 10 ** ((np.array(settings.threshold_db, float) - offset_db) / 10)
+        limits = Limits(
+            np.column_stack([ranges.starts, ranges.stops, ranges.counts]),
+            level,
+            follows_gain,
+            by_hand,
+            floor.doubt if floor else unknown,
+            offset_db,
+            decibels(level) + offset_db,
+            decibels(np.where(by_hand > 0, by_hand, level * tests.mean)) + offset_db,
+        )
+        # A floor that was given is a mean, so a bin's own may be higher, but not lower.
+        weights = np.zeros(len(bins.usable), np.float32)
         if floor:
-            doubt = self._doubts(span, floor, scan, threshold / band_floor * gain[:, None], busy)
-            unsure |= (doubt | (np.c_[lift > COLOUR] & ~busy)) & self._estimated
-        known = (scan.level > 0) & (threshold > 0) & (busy | cells.sound[:, None])
-        if not self.bins.from_iq:
-            known &= ~(self._estimated & (scan.level < _IMPOSSIBLE * estimate))
-        table[:, fields.BUSY] = np.where(known, busy, np.nan)
-        table[:, fields.UNSURE] = unsure & known
-        for field, level in (
-            (fields.POWER_DB, scan.level),
-            (fields.PEAK_DB, scan.peak),
-            (fields.FLOOR_DB, np.where(scan.level > 0, band_floor, np.nan)),
-            (fields.THRESHOLD_DB, np.where(scan.level > 0, threshold, np.nan)),
-        ):
-            table[:, field] = decibels(level * self._widths_hz)
-
-    @property
-    def _multiscale(self) -> bool:
-        return self._settings.detector == "multiscale" and self._settings.threshold_db is None
-
-    def _tests(self, bins: Bins) -> Tests:
-        if not self._planned or self._planned[0] != bins.looks:
-            pfa, margin = self._settings.pfa, 10 ** (self._settings.margin_db / 10)
-            tests = plan_tests(bins, self._ranges, self._frames, pfa, margin, self._multiscale)
-            self._planned = bins.looks, tests
-        return self._planned[1]
-
-    def _find_ghosts(
-        self,
-        cells: Cells,
-        reference: Floats,
-        gain: Floats,
-        threshold: Floats,
-        busy: Mask,
-        tests: Tests,
-    ) -> Mask:
-        """The busy verdicts that mirror images could account for."""
-        ghosts = np.zeros(busy.shape, bool)
-        suspects = find_images(cells.power, self._ranges, reference, gain, busy)
-        if len(rows := np.flatnonzero(suspects.any(axis=1))):
-            rest = without_images(cells.power[rows], np.outer(gain[rows], reference))
-            fine_gain = np.where(cells.clipped, np.inf, gain)[rows]
-            again = scan_bins(rest, self.bins.usable, self._ranges, reference, fine_gain, tests)
-            ghosts[rows] = suspects[rows] & ~(again.narrow | (again.level > threshold[rows]))
-        if ghosts.any():
-            self._notices.note("ghost", _GHOST.format(self._bands[np.argmax(ghosts.any(axis=0))]))
-        return ghosts
-
-    def _doubts(self, span: Span, floor: Floor, scan: Scan, over: Floats, busy: Mask) -> Mask:
-        """The verdicts that another reading of the floor would reverse. Each kind is warned of."""
-        in_dip = scan.level <= floor.doubt * over
-        held = span.held[:, None] & busy
-        for doubt, message in (in_dip, _DIP), (held, _HELD):
-            marked = (doubt & self._estimated).any(axis=0)
-            if marked.any() and self.tracker.rows >= self.patience_rows:
-                band = self._bands[int(np.argmax(marked))]
-                self._notices.warn(message, message.format(band) + _CURE)
-        return in_dip | held
+            reference = np.fmax(floor.reference, self._given_bins / gain)
+            np.divide(1, reference, out=weights, where=floor.reference > 0, casting="unsafe")
+        work = Workspace.of(len(weights), self._frames.number, tests)
+        finds_images = int(multiscale and bins.from_iq)
+        return Rule(limits, tests, bins.usable, weights, finds_images, int(not bins.from_iq), work)
 
     def spectrum(self, power: Power, floor: Floor | None, gain: float, table: Floats) -> Spectrum:
         """One row's bins, beside the floor and the thresholds that it was judged by."""
@@ -240,7 +199,7 @@ _HELD = (
     "The level rose at once everywhere around {}, and has stayed up. It is taken as a signal, and "
     "marked unsure in case the gain changed."
 )
-_GHOST = (
+_IMAGE = (
     "What shows in {} may be the mirror image of a strong signal on the other side of the centre "
     "frequency. It reads idle, and is marked unsure."
 )

@@ -15,11 +15,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recency.errors import RunError
+from recency.jit import kernel
 
 _FORWARD = -1
 _ESTIMATE = 1 << 6
 """Measuring a plan takes 60 ms, gains under a tenth, and makes results differ between runs."""
-_ALIGNMENT_BYTES = 64
+ALIGNMENT_BYTES = 64
 """That of the widest vectors. A plan only runs on arrays aligned like those it was made for."""
 
 _planning = threading.Lock()
@@ -33,23 +34,22 @@ class Transform(NamedTuple):
 
 
 def transform(size: int) -> Transform:
-    """A forward FFT between two different `aligned` arrays."""
+    """A forward FFT between two different arrays, each from its `first_aligned` place."""
     with _planning:  # FFTW's planner is not thread-safe.
         return _transform(size)
 
 
-def aligned(rows: int, count: int) -> NDArray[np.float32]:
-    """Zeros. If `count` is a multiple of 16, each row is aligned for FFTW."""
-    spare = np.zeros(rows * count + _ALIGNMENT_BYTES // 4, np.float32)
-    start = -spare.ctypes.data % _ALIGNMENT_BYTES // 4
-    return spare[start : start + rows * count].reshape(rows, count)
+@kernel
+def first_aligned(floats: NDArray[np.float32]) -> int:
+    """The first place in the array that is aligned for FFTW."""
+    return int(-np.int64(floats.ctypes.data) % ALIGNMENT_BYTES // floats.itemsize)
 
 
 @cache
 def _transform(size: int) -> Transform:
-    library, arrays = _library(), aligned(2, 2 * size)
+    library, arrays = _library(), np.empty((2, 2 * size + ALIGNMENT_BYTES), np.float32)
     library.fftwf_plan_dft_1d.restype = ctypes.c_void_p
-    addresses = (ctypes.c_void_p(array.ctypes.data) for array in arrays)
+    addresses = (ctypes.c_void_p(each[first_aligned(each) :].ctypes.data) for each in arrays)
     plan = library.fftwf_plan_dft_1d(size, *addresses, _FORWARD, _ESTIMATE)
     return Transform(ctypes.cast(library.fftwf_execute_dft, ctypes.c_void_p).value or 0, plan)
 

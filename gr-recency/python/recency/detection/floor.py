@@ -10,7 +10,7 @@ from recency.detection.baseline import Baseline, find_baseline
 from recency.detection.bins import BinRanges, Bins, Floats, Ints, Mask, Power
 from recency.detection.cells import Record
 from recency.detection.excision import Quiet, excise
-from recency.detection.gain import GainMeter
+from recency.detection.gain import JUMP, GainMeter
 from recency.detection.gamma import order_ratio
 from recency.detection.hops import hop_response
 from recency.detection.lines import find_lines
@@ -30,12 +30,17 @@ _GAP = 10 ** (2.0 / 10)
 """Short cells must lie this far under whole rows to show gaps in a signal."""
 STRIP_LOOKS = 24
 """A cell of this many looks scatters by under 1 dB, so a gap in a signal stands out."""
+_ROW_CELLS = 32
+_FILLED_SHARE = 0.7
+"""Of those cells. Narrower signals leave enough of the spectrum for the baseline."""
 IMPULSE = 10 ** (6.0 / 10)
 """Switching supplies and ignition lift single frames of a whole tuning by up to this much."""
 _CREST_SHARE = 0.7
 """A little over the median, so that Gaussian noise is not called impulsive by chance."""
 _PRIOR_EVIDENCE = 8
 """Noise strays from the baseline by about 1.5 dB, which is what this many looks scatter by."""
+_DIP_EVIDENCE = 64
+"""A floor that is too low raises false alarms, so a dip needs more."""
 _LEAST_EVIDENCE = 64
 """A whole floor that rests on fewer looks is in doubt."""
 
@@ -91,10 +96,11 @@ def estimate_floor(
     """
     if not bins.from_iq:
         bins = replace(bins, looks=estimate_looks(record.power, bins))
+    record = record._replace(power=_unfilled_rows(record.power, bins, slack))
     quiet = excise(record.power, bins.looks, slack)
     hops = hop_response(bins, record.power, quiet)
     quiet = Quiet(quiet.level * hops.recovery, quiet.evidence)
-    gaps = _gaps_in_time(bins, strips, record, quiet, slack)
+    gaps = _gaps_in_time(strips, record, quiet, slack)
     levelled = Quiet(np.minimum(quiet.level, gaps) / hops.gain, quiet.evidence)
     trusted = hops.trusted & bins.usable
     fitted = find_baseline(bins, levelled, trusted, hops.doubtful_lift)
@@ -114,14 +120,14 @@ def estimate_floor(
     highest, lowest, chosen = (
         _band_floor(band_quiet, bands.mean(each), spurs, bands.counts) for each in baselines
     )
-    doubt = np.where(highest > COLOUR * lowest, highest, 0.0)
+    doubt = np.where(np.minimum(highest, band_quiet.at_least) > COLOUR * lowest, highest, 0.0)
     if not bins.from_iq and bins.width_hz >= _COARSE_HZ:
         hidden = bands.mean(1.0 * (lines & (quiet.level > _COARSE_LINE * baseline))) > 0
         doubt = np.where(hidden, np.maximum(doubt, chosen), doubt)
-    is_noise = trusted & (quiet.at_least <= COLOUR * baseline)
+    is_noise = trusted & (gaps == np.inf) & (quiet.at_least <= COLOUR * baseline)
     if np.sum(quiet.evidence[trusted & (quiet.level > 0)]) < _LEAST_EVIDENCE:
         doubt = np.maximum(doubt, chosen)
-    meter = GainMeter(bins, np.where(steady, quiet.level, reference), is_noise, steady)
+    meter = GainMeter(bins, record.power, quiet.level, is_noise, steady, slack)
     level = float(np.median(baseline[trusted])) if trusted.any() else math.nan
     impulsiveness = _impulsiveness(record.strips, strips.shape) if strips else 1.0
     return Floor(
@@ -139,26 +145,34 @@ def _impulsiveness(strips: Power | None, shape: Floats) -> float:
     return float(np.clip(np.sort(crests)[(len(crests) - 1) // 2] / gaussian, 1, IMPULSE))
 
 
-def _gaps_in_time(
-    bins: Bins, strips: Strips | None, record: Record, quiet: Quiet, slack: float
-) -> Floats:
-    """A ceiling on each bin's noise, where wide cells dip under the bins' own quiet levels.
+def _unfilled_rows(power: Power, bins: Bins, slack: float) -> Power:
+    """Leave out the rows in which a signal fills the view.
 
-    LTE and Wi-Fi leave bare noise between symbols and packets, and so within a dwell. And a single
-    unaveraged bin scatters too much to show even gaps of whole rows.
+    A single unaveraged bin scatters too much to tell them from the rest, so wide cells decide.
     """
-    ceiling = np.full(len(bins.center_hz), np.inf)
+    places = np.flatnonzero(bins.flat)
+    size = math.ceil(STRIP_LOOKS / bins.looks)
+    count = min(_ROW_CELLS, len(places) // size)
+    if size == 1 or count == 0:
+        return power
+    starts = np.linspace(0, len(places) - size, count, dtype=int)
+    levels = power[:, places[starts[:, None] + np.arange(size)]].mean(axis=2)
+    quiet = excise(levels, float(bins.shape(np.array([size]))[0]), slack)
+    filled = np.mean(levels > JUMP * quiet.level, axis=1) > _FILLED_SHARE
+    return power if filled.all() else power[~filled]
+
+
+def _gaps_in_time(strips: Strips | None, record: Record, quiet: Quiet, slack: float) -> Floats:
+    """A ceiling on each bin's noise, where frames dip under the quiet level of whole dwells.
+
+    LTE and Wi-Fi leave bare noise between symbols and packets.
+    """
+    ceiling = np.full(len(quiet.level), np.inf)
     if strips and record.strips is not None:
-        ranges, gaps = strips.ranges, excise(np.hstack(list(record.strips)).T, strips.shape, slack)
-    elif bins.looks < STRIP_LOOKS:
-        size = math.ceil(STRIP_LOOKS / bins.looks)
-        starts = np.arange(0, len(ceiling), size)
-        ranges = BinRanges(starts, np.minimum(starts + size, len(ceiling)), bins.usable)
-        gaps = excise(ranges.means(record.power), bins.shape(ranges.counts), slack)
-    else:
-        return ceiling
-    for strip in np.flatnonzero(gaps.at_most * _GAP < ranges.mean(quiet.level)):
-        ceiling[ranges.starts[strip] : ranges.stops[strip]] = gaps.level[strip]
+        ranges = strips.ranges
+        gaps = excise(np.hstack(list(record.strips)).T, strips.shape, slack)
+        for strip in np.flatnonzero(gaps.at_most * _GAP < ranges.mean(quiet.level)):
+            ceiling[ranges.starts[strip] : ranges.stops[strip]] = gaps.level[strip]
     return ceiling
 
 
@@ -173,6 +187,7 @@ def _band_floor(quiet: Quiet, baseline: Floats, spurs: Floats, counts: Ints) -> 
 
 def _blend(quiet: Quiet, baseline: Floats, busy: Mask, most: Floats | float) -> Floats:
     """The quiet level, drawn towards the baseline where few looks lie behind it."""
-    weight = quiet.evidence / (quiet.evidence + _PRIOR_EVIDENCE)
+    prior = np.where(quiet.level < baseline, _DIP_EVIDENCE, _PRIOR_EVIDENCE)
+    weight = quiet.evidence / (quiet.evidence + prior)
     blended = np.minimum(baseline + weight * (quiet.level - baseline), most * baseline)
     return np.where(busy | np.isnan(quiet.level), baseline, blended)

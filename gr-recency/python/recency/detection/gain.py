@@ -4,12 +4,23 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from recency.detection.bins import Bins, Floats, Mask, Power
+from recency.detection.bins import Bins, Floats, Ints, Mask, Power
+from recency.detection.excision import excise
 from recency.detection.gamma import order_ratio
+from recency.jit import kernel
+from recency.native import fixed, native
 
 JUMP = 10 ** (3.0 / 10)
 """Gain drifts. A sudden rise of more than this is a signal that fills the view, or a gain step."""
+
+HELD_ROWS = 64
+"""An even rise that lasts this long is no burst, and may be a change of gain."""
+FALL_ROWS = 8
+"""A fall that lasts this long is no glitch: what was taken for the floor was a signal."""
+STEADY, RISEN, FALLEN = range(3)
+"""A row is as the floor has it, or stands over JUMP above or below it with no explanation."""
 
 _SHARES = (0.2, 0.5, 0.8)
 """A rise shows in the quietest fifth of the cells, a fall in their median, and a step in all."""
@@ -19,7 +30,7 @@ _MOST_SIGNAL_BINS = 256
 """More bins would cost time, and tell the gain no better than real noise holds still."""
 _CHANCE = 1e-4
 """How often noise alone is taken for a change of gain."""
-_RISE_ROWS, _FALL_ROWS = 32, 8
+_SLOW_ROWS, _FAST_ROWS = 32, 8
 """Time constants. A rise may be a weak signal, so it is followed more slowly."""
 _EVEN = 10 ** (1.5 / 10)
 """A gain step moves all cells alike, to within this."""
@@ -27,91 +38,145 @@ _SIGNAL_RATIO = 4.0
 """The least by which a steady signal tops the noise."""
 
 
-class Gains(NamedTuple):
-    """For each row.
+class Drift(NamedTuple):
+    """What is carried from row to row: the gain, and the rows on end that rose evenly or fell."""
 
-    Attributes:
-        gain: The factor on the floor.
-        risen, fallen: The whole row stands over JUMP above or below the floor, unexplained.
-        even: It moved by the same at every frequency, as a change of gain would move it.
-    """
+    level: float = 1.0
+    risen_rows: int = 0
+    fallen_rows: int = 0
+
+
+class Gains(NamedTuple):
+    """For each row: the factor on its floor, its state, and whether it is HELD_ROWS into a rise."""
 
     gain: Floats
-    risen: Mask
-    fallen: Mask
-    even: Mask
+    state: NDArray[np.int8]
+    held: Mask
 
-    @classmethod
-    def steady(cls, rows: int, level: float = 1.0) -> "Gains":
-        """No change in any row."""
-        return cls(np.full(rows, level), *np.zeros((3, rows), bool))
+
+class _Cells(NamedTuple):
+    """The bins that are watched, and what noise alone does to the three quantiles of the cells."""
+
+    noise_bins: Ints
+    noise_weights: Power
+    signal_bins: Ints
+    signal_levels: Floats
+    medians: Floats
+    rise_by_chance: float
+    fall_by_chance: float
+    ordered: Power
 
 
 class GainMeter:
     """Order-statistic CFAR across frequency: each row's cells of noise over their known levels.
 
     Args:
-        quiet: Each bin's quiet level.
+        record, quiet: The rows that the floor was learnt from, and each bin's quiet level.
         noise, signal: The bins that hold only noise when quiet, and those with a steady signal.
     """
 
-    def __init__(self, bins: Bins, quiet: Floats, noise: Mask, signal: Mask) -> None:
+    def __init__(
+        self, bins: Bins, record: Power, quiet: Floats, noise: Mask, signal: Mask, slack: float
+    ) -> None:
         places = np.flatnonzero(noise)
         size = min(_MOST_CELL_BINS, max(1, len(places) // _MOST_CELLS))
         cells = places[: len(places) // size * size].reshape(-1, size)
-        self._cells = cells[np.linspace(0, len(cells) - 1, min(len(cells), _MOST_CELLS), dtype=int)]
-        self._weights = (1 / (size * quiet[self._cells])).astype(np.float32)
+        cells = cells[np.linspace(0, len(cells) - 1, min(len(cells), _MOST_CELLS), dtype=int)]
         signals = np.flatnonzero(signal)
-        self._signals = signals[:: 1 + len(signals) // _MOST_SIGNAL_BINS]
-        self._signal_levels = quiet[self._signals]
-        if count := len(self._cells):
-            shape, odds = (
-                float(bins.shape(np.array([size]))[0]),
-                np.array([_CHANCE, 0.5, 1 - _CHANCE]),
-            )
-            laws = [order_ratio(shape, int(share * count), count, odds) for share in _SHARES]
-            self._medians = np.array([law[1] for law in laws])
-            self._rise_by_chance = float(laws[0][2] / laws[0][1])
-            self._fall_by_chance = float(laws[1][0] / laws[1][1])
-            self._spread_by_chance = self._rise_by_chance / self._fall_by_chance
+        signals = signals[:: 1 + len(signals) // _MOST_SIGNAL_BINS]
+        # One that comes and goes could pass for a change of gain.
+        typical = np.sort(record[:, signals], axis=0)[len(record) // 2]
+        signals = signals[typical < _EVEN * quiet[signals]]
+        shape, count = float(bins.shape(np.array([size]))[0]), max(1, len(cells))
+        odds = np.array([_CHANCE, 0.5, 1 - _CHANCE])
+        laws = np.array([order_ratio(shape, int(share * count), count, odds) for share in _SHARES])
+        weights = (1 / excise(record[:, cells].sum(axis=2), shape, slack).level).astype(np.float32)
+        rise, fall = float(laws[0, 2] / laws[0, 1]), float(laws[1, 0] / laws[1, 1])
+        ordered = np.empty(count, np.float32)
+        self._cells = fixed(
+            _Cells(cells, weights, signals, quiet[signals], laws[:, 1].copy(), rise, fall, ordered)
+        )
 
-    def follow(self, power: Power, level: float) -> tuple[Gains, float]:
-        """Go through rows in order, from a gain of `level`. Return their gains, and the last."""
-        gains = Gains.steady(len(power), level)
-        if not len(self._cells):
-            return gains, level
-        quantiles = self._quantiles(power)
-        for row, (low, median, high) in enumerate(quantiles.tolist()):
-            gains.gain[row] = level
-            if low > level * self._rise_by_chance:
-                change = low / level
-            elif median < level * self._fall_by_chance:
-                change = median / level
-            else:
-                continue
-            if not 1 / JUMP <= change <= JUMP:
-                even = gains.even[row] = high < low * _EVEN * self._spread_by_chance
-                if not (even and self._signals_moved_too(power[row], level, change)):
-                    (gains.risen if change > 1 else gains.fallen)[row] = True
-                    continue
-                level = gains.gain[row] = median
-                continue
+    def follow(self, power: Power, fit: Mask, drift: Drift, stop: bool) -> tuple[Gains, Drift]:
+        """Go through rows in order. With `stop`, end at a fall of FALL_ROWS that are `fit`."""
+        count = len(power)
+        gains = Gains(np.empty(count), np.zeros(count, np.int8), np.empty(count, bool))
+        state = np.array([*drift, count])
+        _follow(power, fit, self._cells, int(stop), gains, state)
+        level, risen, fallen, done = state.tolist()
+        if done < count:
+            gains = Gains._make(each[: int(done)] for each in gains)
+        return gains, Drift(level, int(risen), int(fallen))
+
+
+@native
+def _follow(power: Power, fit: Mask, cells: _Cells, stop: int, gains: Gains, state: Floats) -> None:
+    level, risen, fallen = state[0], state[1], state[2]
+    for row in range(len(power)):
+        low, median, high = _quantiles(power[row], cells)
+        change, even = 1.0, high < low * _EVEN * cells.rise_by_chance / cells.fall_by_chance
+        if low > level * cells.rise_by_chance:
+            change = low / level
+        elif median < level * cells.fall_by_chance:
+            change = median / level
+        gains.gain[row] = level
+        if 1 / JUMP <= change <= JUMP:
             gains.gain[row] = level * max(change, 1.0)
-            level *= change ** (1 / (_RISE_ROWS if change > 1 else _FALL_ROWS))
-        return gains, level
+            level *= change ** (1 / (_SLOW_ROWS if change > 1 else _FAST_ROWS))
+        elif even and _signals_moved_too(power[row], cells, level, change):
+            level = gains.gain[row] = median
+        else:
+            gains.state[row] = RISEN if change > 1 else FALLEN
+        risen = risen + 1 if even and gains.state[row] == RISEN else 0
+        fallen = fallen + 1 if fit[row] and gains.state[row] == FALLEN else 0
+        gains.held[row] = risen >= HELD_ROWS
+        if stop and fallen >= FALL_ROWS:
+            state[3] = row + 1
+            break
+    state[0], state[1], state[2] = level, risen, fallen
 
-    def _quantiles(self, power: Power) -> Floats:
-        ratios = np.sort(np.einsum("rcb,cb->rc", power.take(self._cells, axis=1), self._weights))
-        counts = np.count_nonzero(ratios < np.inf, axis=1)[:, None]
-        found = np.take_along_axis(ratios, (counts * _SHARES).astype(int), axis=1)
-        enough = (2 * counts > len(self._cells)) & (found > 0)
-        return np.where(enough, found / self._medians, np.nan)
 
-    def _signals_moved_too(self, row: Power, level: float, change: float) -> bool:
-        """Gain moves steady signals along with the noise. A signal on top hardly moves them."""
-        ratios = row[self._signals] / self._signal_levels
-        if not (ratios > 0).any():
-            return False
-        moved = math.log(ratios[ratios > 0].mean() / level)
-        if_signal = math.log(1 + (change - 1) / _SIGNAL_RATIO)
-        return abs(moved - math.log(change)) < abs(math.log(change) - if_signal) / 2
+@kernel
+def _quantiles(power: Power, cells: _Cells) -> tuple[float, float, float]:
+    """Of the cells' levels over their noise; NaN unless most of the cells have a reading."""
+    count, ordered = 0, cells.ordered
+    for cell in range(len(cells.noise_bins)):
+        ratio, places = np.float32(0), cells.noise_bins[cell]
+        for i in range(len(places)):
+            ratio += power[np.uint64(places[i])]
+        ratio *= cells.noise_weights[cell]
+        if 0 < ratio < np.inf:
+            insert_sorted(ordered, count, ratio)
+            count += 1
+    if 2 * count <= len(cells.noise_bins):
+        return math.nan, math.nan, math.nan
+    low, median, high = _SHARES
+    return (
+        ordered[int(low * count)] / cells.medians[0],
+        ordered[int(median * count)] / cells.medians[1],
+        ordered[int(high * count)] / cells.medians[2],
+    )
+
+
+@kernel
+def insert_sorted(ordered: Power, count: int, value: np.float32) -> None:
+    """Add a value to the first `count`, which ascend. It has no branches, so it vectorises."""
+    ordered[count] = np.inf
+    for i in range(count, 0, -1):
+        ordered[i] = min(ordered[i], max(ordered[i - 1], value))
+    ordered[0] = min(ordered[0], value)
+
+
+@kernel
+def _signals_moved_too(power: Power, cells: _Cells, level: float, change: float) -> bool:
+    """Gain moves steady signals along with the noise. A signal on top hardly moves them."""
+    total, count = 0.0, 0
+    for i in range(len(cells.signal_bins)):
+        ratio = power[cells.signal_bins[i]] / cells.signal_levels[i]
+        if ratio > 0:
+            total += ratio
+            count += 1
+    if count == 0:
+        return False
+    moved, if_signal = math.log(total / count / level), math.log(1 + (change - 1) / _SIGNAL_RATIO)
+    return abs(moved - math.log(change)) < min(abs(math.log(change) - if_signal) / 2, math.log(_EVEN))

@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from recency.detection.bins import BinRanges, Floats, Mask, Power
+from recency.detection.bins import Floats, Power
 from recency.detection.cells import Cells
 from recency.detection.floor import IMPULSE, Floor
+from recency.detection.gain import insert_sorted
 from recency.detection.gamma import order_ratio
+from recency.jit import kernel
 
 _IMAGE_SHARE = 10 ** (-25.0 / 10)
 """Zero-IF receivers reject the image by 30 to 40 dB. Fading across a signal takes the rest."""
@@ -20,42 +22,47 @@ _SPLATTER = 10 ** (-30.0 / 10)
 """A pulse's edges and a short window spread this much of a frame's power over the whole tuning."""
 
 
-def without_impulses(frames: Power, strips: Power) -> Power:
-    """A noise blanker: take out of each frame the rise that most of its strips share."""
-    if not strips.size:
-        return frames
-    rises = np.sort(strips / strips.mean(axis=2, keepdims=True), axis=1)
-    shared = np.clip(np.nan_to_num(rises[:, (strips.shape[1] - 1) // 2]), 1, IMPULSE)
-    splatter = _SPLATTER * np.nan_to_num(strips.mean(axis=1))
-    rest: Power = np.maximum(frames - splatter[:, None], 0) / shared[:, None]
-    return rest.astype(np.float32)
+@kernel
+def may_hold_image(power: Power, weights: Power, start: int, stop: int, gain: float) -> bool:
+    """Whether the mirror image about the middle bin, which is DC, could show in these bins.
+
+    Args:
+        weights: One over the noise in each bin, at a gain of 1.
+    """
+    start, count = max(start, 1), 0
+    mirror, own = power[len(power) + 1 - stop :], weights[start:stop]
+    for i in range(len(own)):
+        count += mirror[len(own) - 1 - i] * own[i] > np.float32(gain * _NOTICEABLE / _IMAGE_SHARE)
+    return count > 0
 
 
-def find_images(power: Power, bands: BinRanges, noise: Floats, gain: Floats, busy: Mask) -> Mask:
-    """Rows x bands: which of the busy ones may hold a noticeable image."""
-    limit = _NOTICEABLE / _IMAGE_SHARE * _mirrored(np.where(noise > 0, noise, np.inf))
-    # Most batches have no signal that strong, and most bins in the rest have none.
-    strong = np.flatnonzero(np.fmax.reduce(power) > limit * gain.min())
-    images = -strong % len(noise)
-    inside = (bands.starts <= images[:, None]) & (images[:, None] < bands.stops)
-    if not (busy & inside.any(axis=0)).any():
-        return np.zeros(busy.shape, bool)
-    over = power[:, strong] > np.outer(gain, limit[strong])
-    found: Mask = busy & (over.astype(np.float32) @ inside.astype(np.float32) > 0)
-    return found
+@kernel
+def remove_images(power: Power, weights: Power, gain: float, rest: Power) -> None:
+    """Take out the strongest image that each bin could hold, but not its noise."""
+    rest[0] = power[0]
+    for i in range(1, len(power)):
+        less_image = power[i] - _IMAGE_SHARE * power[len(power) - i]
+        rest[i] = max(less_image, min(power[i], gain / weights[i]))
 
 
-def without_images(power: Power, noise: Power) -> Power:
-    """The rows less the strongest image that each bin could hold, but not under the noise."""
-    rest: Power = np.maximum(
-        power - np.float32(_IMAGE_SHARE) * _mirrored(power), np.fmin(power, noise)
-    )
-    return rest.astype(np.float32)
-
-
-def _mirrored(power: Power) -> Power:
-    """About the middle bin, which is DC."""
-    return np.roll(power[..., ::-1], 1, axis=-1)
+@kernel
+def remove_impulses(frames: Power, strips: Power, rest: Power, work: Power) -> None:
+    """A noise blanker: take out of each of a band's frames the rise that most strips share."""
+    count, means, rises = len(strips), work[0], work[1]
+    for strip in range(count):
+        means[strip] = 0
+        for i in range(len(frames)):
+            means[strip] += strips[strip, i] / len(frames)
+    for i in range(len(frames)):
+        level = 0.0
+        for strip in range(count):
+            level += strips[strip, i] / count
+            insert_sorted(rises, strip, strips[strip, i] / means[strip])
+        if level > 0:
+            shared = min(max(rises[(count - 1) // 2], 1.0), IMPULSE)
+            rest[i] = max(frames[i] - _SPLATTER * level, 0.0) / shared
+        else:
+            rest[i] = frames[i]
 
 
 def clipping_lift(cells: Cells, floor: Floor, gain: Floats) -> Floats:

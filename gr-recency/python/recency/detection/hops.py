@@ -84,7 +84,10 @@ def _shared_shape(grid_db: Floats) -> tuple[Floats, Mask]:
     dips = skirts & (_quantile(shapes_db.T, 0.5) < -_DIP_DB)
     if quiet.sum() < _LEAST_HOPS:
         return np.zeros(size), dips
-    return np.minimum(np.nan_to_num(_quantile(shapes_db[quiet].T, 0.5)), _HIGHEST_SHAPE_DB), dips
+    # What the very lowest hop lacks is no dip in the receiver, but the guard band of a raster.
+    lowest_db = np.minimum(shapes_db[np.nanargmin(levels_db)], 0)
+    shape_db = np.fmax(_quantile(shapes_db[quiet].T, 0.5), lowest_db)
+    return np.minimum(np.nan_to_num(shape_db), _HIGHEST_SHAPE_DB), dips
 
 
 def _low_hops(quiet: Quiet, starts: Ints, sizes: Ints) -> list[tuple[slice, float]]:
@@ -98,7 +101,7 @@ def _low_hops(quiet: Quiet, starts: Ints, sizes: Ints) -> list[tuple[slice, floa
     pooled = Quiet(quiet.level, quiet.evidence * len(edge))
 
     def steps(high: Ints, low: Ints) -> tuple[Floats, Floats]:
-        assured = _quantile(pooled.at_least[high], 0.5) / _quantile(pooled.at_most[low], 0.5)
+        assured = _quantile(pooled.at_least[high], 0.0) / _quantile(pooled.at_most[low], 0.5)
         return assured, _quantile(quiet.level[high], 0.5) / _quantile(quiet.level[low], 0.5)
 
     # The ends of the sweep are borders of unknown height.

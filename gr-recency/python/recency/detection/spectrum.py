@@ -86,25 +86,18 @@ class Spectrogram:
         stops = np.clip(stops - guard, None, inner.max(initial=0) + 1)
         wide = stops - starts >= _LEAST_FRAME_BINS
         bands = np.where(wide, [starts, stops], [[0], [1]]).T
-        number = self._short.frames.number if self._short.frames.number >= 2 else 0
-        self.frames = Frames(number, np.where(wide, bins.shape(stops - starts), 0.0))
+        self.frames = Frames(self._short.number, np.where(wide, bins.shape(stops - starts), 0.0))
         strips = _strips(bins)
-        self._ranges = np.ascontiguousarray(np.vstack([bands, strips]))
+        self._band_bins, self._strip_bins = bands.copy(), strips
         fine = strips * (len(self.bins.usable) // len(bins.usable))
         ranges = BinRanges(fine[:, 0], fine[:, 1], self.bins.usable)
         self.strips = Strips(ranges, bins.shape(strips[:, 1] - strips[:, 0]))
 
     def __call__(self, dwells: RawDwells) -> Cells:
         """Measure dwells. Several threads may call it."""
-        if self._short is self._fine:
-            power, means = self._fine(dwells, self._ranges)
-        else:
-            power, means = (
-                self._fine(dwells, self._ranges[:0])[0],
-                self._short(dwells, self._ranges)[1],
-            )
-        band_count = len(self.frames.shape)
-        frames, strips = (np.ascontiguousarray(each) for each in np.split(means, [band_count], 1))
+        power, frames, strips = self._short(dwells, self._band_bins, self._strip_bins)
+        if self._short is not self._fine:
+            power = self._fine(dwells, self._band_bins[:0], self._strip_bins[:0])[0]
         dead, clipped = find_faults(dwells)
         if dead.any():
             power /= np.where(dead < 1, 1 - dead, np.nan)[:, None]

@@ -14,7 +14,7 @@ from recency.detection import fftw
 from recency.detection.bins import Floats, Ints, Power
 from recency.detection.dwell import RawDwells
 from recency.jit import kernel
-from recency.native import call_c, native
+from recency.native import call_c, fixed, native
 
 _DC_LEAK_BINS = 48
 """Beyond this, even the shortest taper leaves under a millionth of a DC spike."""
@@ -22,7 +22,7 @@ _MOST_LAGS = 64
 """Bins further apart are as good as independent."""
 
 
-class Frames(NamedTuple):
+class _Framing(NamedTuple):
     """How a dwell is cut up.
 
     Attributes:
@@ -38,6 +38,12 @@ class Frames(NamedTuple):
     weights: Power
     dc_leak: Power
     transform: fftw.Transform
+
+
+class _Found(NamedTuple):
+    spectra: Power
+    bands: Power
+    strips: Power
 
 
 class Stft:
@@ -60,7 +66,8 @@ class Stft:
         weights = window * (-1) ** np.arange(length) / math.sqrt(rate_hz * energy)
         reach = min(_DC_LEAK_BINS, size // 2 - 1)
         leak = np.fft.fft(weights, size)[size // 2 - reach : size // 2 + reach + 1]
-        self.frames = Frames(
+        self.size, self.number = size, number
+        framing = _Framing(
             number,
             stride,
             size,
@@ -68,22 +75,26 @@ class Stft:
             (leak / leak[reach]).astype(np.complex64).view(np.float32),
             fftw.transform(size),
         )
+        self._frames = fixed(framing)
         self.offset_hz: Floats = (np.arange(size) - size // 2) * rate_hz / size
         correlation = np.abs(np.fft.fft(window**2, size)[1 : min(_MOST_LAGS, size // 2)]) / energy
         self.overlap: Sequence[float] = tuple(correlation**2)
 
-    def __call__(self, dwells: RawDwells, ranges: Ints) -> tuple[Power, Power]:
-        """Return each dwell's mean spectrum, and each frame's mean over each (start, stop) of bins.
+    def __call__(self, dwells: RawDwells, bands: Ints, strips: Ints) -> tuple[Power, Power, Power]:
+        """Each dwell's mean spectrum, and each frame's mean over each (start, stop) of bins.
 
-        The first is dwells x bins, and the second dwells x ranges x frames.
+        They are dwells x bins, dwells x bands x frames and dwells x strips x frames.
         """
-        frames, rows = self.frames, len(dwells.parts)
-        frames = frames._replace(weights=frames.weights * np.float32(dwells.scale))
-        spectra = np.zeros((rows, frames.size), np.float32)
-        means = np.empty((rows, len(ranges), frames.number), np.float32)
-        work = fftw.aligned(3, 2 * frames.size)
-        _transform(dwells.parts, float(dwells.zero), frames, ranges, work, spectra, means)
-        return spectra, means
+        rows = len(dwells.parts)
+        found = _Found(
+            np.zeros((rows, self.size), np.float32),
+            np.empty((rows, len(bands), self.number), np.float32),
+            np.empty((rows, len(strips), self.number), np.float32),
+        )
+        scale, zero = float(dwells.scale), float(dwells.zero)
+        work = np.empty(6 * self.size + fftw.ALIGNMENT_BYTES, np.float32)
+        _transform(dwells.parts, scale, zero, self._frames, bands, strips, work, found)
+        return found
 
 
 def tukey(length: int, taper: float) -> Floats:
@@ -97,23 +108,31 @@ def tukey(length: int, taper: float) -> Floats:
 @native
 def _transform(
     parts: NDArray[Any],
+    scale: float,
     zero: float,
-    frames: Frames,
-    ranges: Ints,
+    frames: _Framing,
+    bands: Ints,
+    strips: Ints,
     work: Power,
-    spectra: Power,
-    means: Power,
+    found: _Found,
 ) -> None:
-    windowed, bins, power = work[0], work[1], work[2][: frames.size]
+    work, size = work[fftw.first_aligned(work) :], frames.size
+    windowed, bins, power = work[: 2 * size], work[2 * size : 4 * size], work[4 * size : 5 * size]
+    for i in range(len(windowed)):
+        windowed[i] = 0
     execute, plan = frames.transform
     for row in range(len(parts)):
         for frame in range(frames.number):
             _window(parts[row][2 * frame * frames.stride :], zero, frames.weights, windowed)
             call_c(execute, plan, windowed.ctypes.data, bins.ctypes.data)
             _remove_dc(bins, frames.dc_leak)
-            _square(bins, np.float32(1 / frames.number), power, spectra[row])
-            for n in range(len(ranges)):
-                means[row, n, frame] = _mean(power[ranges[n, 0] : ranges[n, 1]])
+            _square(
+                bins, np.float32(scale**2), np.float32(1 / frames.number), power, found.spectra[row]
+            )
+            for n in range(len(bands)):
+                found.bands[row, n, frame] = _mean(power[bands[n, 0] : bands[n, 1]])
+            for n in range(len(strips)):
+                found.strips[row, n, frame] = _mean(power[strips[n, 0] : strips[n, 1]])
 
 
 @kernel
@@ -134,9 +153,11 @@ def _remove_dc(bins: Power, leak: Power) -> None:
 
 
 @kernel
-def _square(bins: Power, weight: np.float32, power: Power, spectrum: Power) -> None:
+def _square(
+    bins: Power, scale: np.float32, weight: np.float32, power: Power, spectrum: Power
+) -> None:
     for i in range(len(power)):
-        power[i] = bins[2 * i] * bins[2 * i] + bins[2 * i + 1] * bins[2 * i + 1]
+        power[i] = scale * (bins[2 * i] * bins[2 * i] + bins[2 * i + 1] * bins[2 * i + 1])
         spectrum[i] += weight * power[i]
 
 

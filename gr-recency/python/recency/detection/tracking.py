@@ -6,19 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from recency.detection.bins import BinRanges, Bins, Floats, Ints, Mask
+from recency.detection.bins import BinRanges, Bins, Floats, Mask
 from recency.detection.cells import Cells, History
 from recency.detection.floor import Floor, Strips, estimate_floor
-from recency.detection.gain import Gains
+from recency.detection.gain import FALL_ROWS, FALLEN, RISEN, Drift
 
 OPENING_ROWS = 64
 """Rows that are learnt as they come, and seen at once in a file. After them the floor is settled,
 and no longer depends on how the rows were delivered."""
-HELD_ROWS = 64
-"""An even rise that lasts this long is no burst, and may be a change of gain."""
-
-_FALL_ROWS = 8
-"""A fall that lasts this long is no glitch: what was taken for the floor was a signal."""
 
 
 class Span(NamedTuple):
@@ -43,7 +38,6 @@ class FloorTracker:
 
     Attributes:
         rows: How many have passed since the opening began.
-        level: The gain that the floor has drifted to.
     """
 
     def __init__(
@@ -54,7 +48,7 @@ class FloorTracker:
         self._history = History(len(bins.center_hz))
         self.interval_rows = interval_rows
         self._unclipped = False
-        self.level = 1.0
+        self.drift = Drift()
         self.restart()
 
     def restart(self, kept_rows: int = 0) -> None:
@@ -62,7 +56,8 @@ class FloorTracker:
         self.floor: Floor | None = None
         self._history.keep(kept_rows)
         self.rows = kept_rows
-        self._due = self._risen = self._fallen = 0
+        self._due = 0
+        self.drift = Drift(self.drift.level)
         self._lowest: Floats | None = None
 
     @property
@@ -90,23 +85,26 @@ class FloorTracker:
         fit = self._fit(cells)
         count = int(np.searchsorted(np.cumsum(fit), OPENING_ROWS - self.rows)) + 1
         cells, fit = cells.part(slice(count)), fit[:count]
-        gains = Gains.steady(len(fit), self.level)
-        self._history.add(cells, fit, gains.gain)
+        gain = np.full(len(fit), self.drift.level)
+        self._history.add(cells, fit, gain)
         self.rows += int(fit.sum())
         if self.rows > 0 and self.rows >= self._due:
             self._estimate()
             self._due = 2 * self.rows if self.settled else min(2 * self.rows, OPENING_ROWS)
             if self.settled and ahead:
                 self._look_ahead(ahead)
-        if self.floor:
-            gains, _ = self.floor.meter.follow(cells.power, self.level)
-        return Span(slice(0), self.floor, gains.gain, self._held(gains), opening=True)
+        if not self.floor:
+            return Span(slice(0), None, gain, np.zeros(len(fit), bool), opening=True)
+        gains, drift = self.floor.meter.follow(cells.power, fit, self.drift, stop=False)
+        self.drift = self.drift._replace(risen_rows=drift.risen_rows)
+        return Span(slice(0), self.floor, gains.gain, gains.held, opening=True)
 
     def _look_ahead(self, ahead: Cells) -> None:
         assert self.floor
-        gains, _ = self.floor.meter.follow(ahead.power, self.level)
-        fallen = gains.fallen & self._fit(ahead)
-        if fallen.sum() >= _FALL_ROWS:
+        fit = self._fit(ahead)
+        gains, _ = self.floor.meter.follow(ahead.power, fit, self.drift, stop=False)
+        fallen = fit & (gains.state == FALLEN)
+        if fallen.sum() >= FALL_ROWS:
             self._history.keep(0)
             self._history.add(ahead, fallen, gains.gain)
             self._estimate()
@@ -114,37 +112,28 @@ class FloorTracker:
     def _track(self, cells: Cells) -> Span:
         floor = self.floor
         assert floor
-        cells = cells.part(slice(self._due - self.rows))
-        gains, level = floor.meter.follow(cells.power, self.level)
+        count = self._due - self.rows
+        if not self._unclipped and (clean := cells.sound & ~cells.clipped).any():
+            if clean[0]:
+                self.restart()
+                return self._open(cells, None)
+            count = min(count, int(np.argmax(clean)))
+        cells = cells.part(slice(count))
         fit = self._fit(cells)
-        fallen = _run_lengths(gains.fallen & fit, self._fallen)
-        # A fall, or the first row that does not clip, shows that the floor was wrong.
-        wrong = (fallen >= _FALL_ROWS) | (cells.sound & ~cells.clipped & (not self._unclipped))
-        if wrong.any():
-            last = int(np.argmax(wrong))
-            cells, fit = cells.part(slice(last + 1)), fit[: last + 1]
-            gains = Gains._make(each[: last + 1] for each in gains)
-            level = float(gains.gain[last])
-        self._history.add(cells, fit & ~gains.risen, gains.gain)
-        span = Span(slice(0), floor, gains.gain, self._held(gains))
-        self.level, self._fallen = level, int(fallen[-1])
-        if wrong.any():
-            self.restart(_FALL_ROWS)
-            return span
-        self.rows += len(fit)
-        if self.rows >= self._due:
+        gains, self.drift = floor.meter.follow(cells.power, fit, self.drift, stop=True)
+        count = len(gains.gain)
+        self._history.add(cells, fit[:count] & (gains.state != RISEN), gains.gain)
+        self.rows += count
+        if self.drift.fallen_rows >= FALL_ROWS:
+            self.restart(FALL_ROWS)
+        elif self.rows >= self._due:
             self._estimate()
             self._due = self.rows + min(self.rows, max(self.interval_rows, self._history.rest_rows))
-        return span
+        return Span(slice(0), floor, gains.gain, gains.held)
 
     def _fit(self, cells: Cells) -> Mask:
         """Clipping squeezes the noise down, so such rows count only for want of others."""
         return cells.sound & ~cells.clipped if self._unclipped else cells.sound
-
-    def _held(self, gains: Gains) -> Mask:
-        lengths = _run_lengths(gains.risen & gains.even, self._risen)
-        self._risen = int(lengths[-1])
-        return lengths >= HELD_ROWS
 
     def _estimate(self) -> None:
         with np.errstate(all="ignore"):  # A bin with no reading has no floor.
@@ -154,10 +143,3 @@ class FloorTracker:
             # A spur may drift into the next bin.
             widened = sliding_window_view(np.pad(floor.quiet, 1, "edge"), 3).max(axis=1)
             self._lowest = widened if self._lowest is None else np.fmin(self._lowest, widened)
-
-
-def _run_lengths(marks: Mask, before: int) -> Ints:
-    """For each row, how many on end are marked up to it, with `before` ahead of the first."""
-    places = np.arange(1, len(marks) + 1)
-    lengths: Ints = places - np.maximum.accumulate(np.where(marks, -before, places))
-    return lengths

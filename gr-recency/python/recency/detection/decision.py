@@ -1,0 +1,214 @@
+"""The threshold rule: from a row of cells and its floor to a verdict on each band."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from recency.detection.bins import Floats, Ints, Mask, Power
+from recency.detection.cells import Cells
+from recency.detection.cfar import Tests
+from recency.detection.floor import COLOUR
+from recency.detection.ghosts import may_hold_image, remove_images, remove_impulses
+from recency.detection.reading import BUSY, FLOOR_DB, PEAK_DB, POWER_DB, THRESHOLD_DB, UNSURE
+from recency.detection.windows import has_narrow_signal, has_pulse, sum_windows
+from recency.jit import kernel
+from recency.native import native
+
+IMAGE, DIP, HELD = range(3)
+"""The kinds of doubt that the user is told of."""
+_IMPOSSIBLE = 10 ** (-30.0 / 10)
+"""A logged level this far under the floor is a wrapped number or a placeholder."""
+
+
+class Limits(NamedTuple):
+    """For each band. Levels are in the linear power of one bin, at a gain of 1.
+
+    Attributes:
+        bins: Its start, its stop, and how many between those are usable.
+        follows_gain: Its floor is an estimate.
+        by_hand: A threshold that was given, or NaN.
+        doubt: As in `Floor`.
+        offset_db: From a level to `power_db`.
+        floor_db, threshold_db: On that scale.
+    """
+
+    bins: Ints
+    floor: Floats
+    follows_gain: Mask
+    by_hand: Floats
+    doubt: Floats
+    offset_db: Floats
+    floor_db: Floats
+    threshold_db: Floats
+
+
+class Workspace(NamedTuple):
+    """Scratch arrays. `bits` is the memory of `present`, and the rest have a row for each scale."""
+
+    present: Power
+    bits: NDArray[np.int32]
+    windows: Power
+    rest: Power
+    rest_windows: Power
+    frames: Power
+    frame_windows: Power
+    strips: Power
+
+    @classmethod
+    def of(cls, bins: int, frames: int, tests: Tests) -> "Workspace":
+        """Room for one row. A rule and its workspace serve one thread."""
+        narrow, short = (max(1, each.shape[1]) for each in (tests.narrow, tests.short))
+        shapes = (narrow, bins), bins, (narrow, bins), frames, (short, frames), (2, 64)
+        present = np.zeros(bins, np.float32)
+        return cls(present, present.view(np.int32), *(np.zeros(s, np.float32) for s in shapes))
+
+
+class Rule(NamedTuple):
+    """All that stays the same between two estimates of the floor.
+
+    Attributes:
+        weights: One over what each bin reads when idle; 0 where that is not known.
+        finds_images, is_log: Flags.
+    """
+
+    bands: Limits
+    tests: Tests
+    usable: Mask
+    weights: Power
+    finds_images: int
+    is_log: int
+    work: Workspace
+
+
+class Rows(NamedTuple):
+    """For each row: its gain, what clipping adds to that, and whether an even rise has lasted."""
+
+    gain: Floats
+    lift: Floats
+    held: Mask
+
+
+def decide(cells: Cells, rows: Rows, rule: Rule, table: Floats) -> list[int]:
+    """Fill in rows of `Readings` tables. Return a band, or -1, for each kind of doubt."""
+    doubts = np.array([-1, -1, -1])
+    _decide(*cells[:5], rows, rule, table, doubts)
+    found: list[int] = doubts.tolist()
+    return found
+
+
+@native
+def _decide(
+    power: Power,
+    frames: Power,
+    strips: Power,
+    sound: Mask,
+    clipped: Mask,
+    rows: Rows,
+    rule: Rule,
+    table: Floats,
+    doubts: Ints,
+) -> None:
+    bands, tests, work = rule.bands, rule.tests, rule.work
+    for row in range(len(power)):
+        gain, lift, out = rows.gain[row], rows.lift[row], table[row]
+        gain_db, fine, has_rest = 10 * math.log10(gain * lift), not clipped[row], False
+        _prepare(power[row], rule, gain, work.present, work.windows)
+        for band in range(len(bands.floor)):
+            level = _measure(work, bands, band, gain_db, out)
+            floor = bands.floor[band] * (gain * lift if bands.follows_gain[band] else 1.0)
+            estimated = bands.follows_gain[band] and math.isnan(bands.by_hand[band])
+            threshold = bands.by_hand[band] if bands.by_hand[band] > 0 else floor * tests.mean[band]
+            if not (level > 0 and threshold > 0):
+                continue
+            # Clipping splatters a strong signal over frequency and time, so only means count then.
+            busy = level > threshold or (
+                fine
+                and (
+                    has_narrow_signal(work.windows, tests.windows[band], tests.narrow[band])
+                    or _has_own_pulse(frames[row], strips[row], floor, rule, band)
+                )
+            )
+            start, stop, image = bands.bins[band, 0], bands.bins[band, 1], False
+            if (
+                busy
+                and rule.finds_images
+                and may_hold_image(power[row], rule.weights, start, stop, gain)
+            ):
+                if not has_rest:
+                    remove_images(power[row], rule.weights, gain, work.rest)
+                    _prepare(work.rest, rule, gain, work.rest, work.rest_windows)
+                    has_rest = True
+                image = not _is_busy_without_images(rule, band, threshold, fine)
+                busy = not image
+            if not (busy or sound[row]) or (
+                rule.is_log and estimated and level < _IMPOSSIBLE * floor
+            ):
+                continue
+            dip = estimated and level <= bands.doubt[band] * gain * tests.mean[band]
+            held = estimated and busy and rows.held[row]
+            out[BUSY, band] = busy
+            out[UNSURE, band] = image or dip or held or (estimated and lift > COLOUR and not busy)
+            for kind, doubt in enumerate((image, dip, held)):
+                if doubt and doubts[kind] < 0:
+                    doubts[kind] = band
+
+
+@kernel
+def _prepare(power: Power, rule: Rule, gain: float, present: Power, windows: Power) -> None:
+    """A bin with no reading adds nothing to its band, and counts as noise in a window."""
+    usable, weights, ratios, scale = rule.usable, rule.weights, windows[0], np.float32(1 / gain)
+    for i in range(len(power)):
+        known = (power[i] > 0) & (power[i] < np.inf) & usable[i]
+        ratio = power[i] * weights[i] * scale
+        ratios[i] = ratio if known else np.float32(1)
+    for i in range(len(power)):
+        known = (power[i] > 0) & (power[i] < np.inf) & usable[i]
+        present[i] = power[i] if known else np.float32(0)
+    sum_windows(windows, rule.tests.narrow.shape[1])
+
+
+@kernel
+def _measure(work: Workspace, bands: Limits, band: int, gain_db: float, out: Floats) -> float:
+    """Enter a band's levels but no verdict. Return its mean: NaN if it lacks half its bins."""
+    start, stop = bands.bins[band, 0], bands.bins[band, 1]
+    present, bits = work.present[start:stop], work.bits[start:stop]
+    total, count, top = np.float32(0), 0, 0
+    for i in range(len(present)):
+        total += present[i]
+        count += bits[i] > 0
+        top = max(top, bits[i])  # Positive floats are ordered as their bits, and this vectorises.
+    out[BUSY, band], out[UNSURE, band] = np.nan, 0
+    if count == 0 or 2 * count < bands.bins[band, 2]:
+        out[POWER_DB, band] = out[PEAK_DB, band] = np.nan
+        out[FLOOR_DB, band] = out[THRESHOLD_DB, band] = np.nan
+        return math.nan
+    level, moved_db = total / np.float32(count), gain_db if bands.follows_gain[band] else 0.0
+    out[POWER_DB, band] = 10 * math.log10(level) + bands.offset_db[band]
+    out[PEAK_DB, band] = 10 * math.log10(np.int32(top).view(np.float32)) + bands.offset_db[band]
+    out[FLOOR_DB, band] = bands.floor_db[band] + moved_db
+    out[THRESHOLD_DB, band] = bands.threshold_db[band] + (
+        0 if bands.by_hand[band] > 0 else moved_db
+    )
+    return float(level)
+
+
+@kernel
+def _has_own_pulse(frames: Power, strips: Power, floor: float, rule: Rule, band: int) -> bool:
+    """Whether a pulse shows, and still does once impulses over the whole tuning are taken out."""
+    limits, steady, work = rule.tests.short[band], rule.tests.steady[band], rule.work
+    if not (len(limits) and has_pulse(frames[band], floor, steady, limits, work.frame_windows)):
+        return False
+    remove_impulses(frames[band], strips, work.frames, work.strips)
+    return has_pulse(work.frames, floor, steady, limits, work.frame_windows)
+
+
+@kernel
+def _is_busy_without_images(rule: Rule, band: int, threshold: float, fine: bool) -> bool:
+    tests, work, total = rule.tests, rule.work, 0.0
+    for i in range(rule.bands.bins[band, 0], rule.bands.bins[band, 1]):
+        total += work.rest[i]
+    return total > threshold * rule.bands.bins[band, 2] or (
+        fine and has_narrow_signal(work.rest_windows, tests.windows[band], tests.narrow[band])
+    )

@@ -130,3 +130,8 @@ def test_the_averaging_is_found_from_the_scatter_despite_bursts_and_rounding(
     table.looks = 4000
     busy = table.judge(1, rounded, pfa=0.05, margin_db=0, noise_floor_db=0).busy
     assert busy[~bursts].mean() == pytest.approx(0.05, abs=0.025)
+
+
+def test_a_signal_that_comes_and_goes_does_not_vouch_for_a_gain_step():
+    log = Log(sweeps=150).transmit(6.2, 7.8, 10).transmit(6.2, 7.8, 20, slice(None, None, 2))
+    assert log.transmit(0, 16, 10, slice(140, None, 2)).judge().busy[140::2].all()

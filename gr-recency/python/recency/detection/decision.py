@@ -137,7 +137,7 @@ def _decide(
                 and may_hold_image(power[row], rule.weights, start, stop, gain)
             ):
                 if not has_rest:
-                    remove_images(power[row], rule.weights, gain, work.rest)
+                    remove_images(power[row], work.rest)
                     _prepare(work.rest, rule, gain, work.rest, work.rest_windows)
                     has_rest = True
                 image = not _is_busy_without_images(rule, band, threshold, fine)

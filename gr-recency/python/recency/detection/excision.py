@@ -10,6 +10,7 @@ from scipy import special
 
 from recency.detection.bins import Floats, Power
 from recency.detection.gamma import ratio_at, threshold_ratio
+from recency.native import native
 
 _SEED_SHARE = 0.04
 """Low enough to be noise when nine readings in ten are signal, and above the odd glitch."""
@@ -52,16 +53,39 @@ def excise(record: Power, shape: Floats | float, slack: float) -> Quiet:
     """
     cut = threshold_ratio(shape, 1 - _KEPT_SHARE) * slack
     kept_mean = special.gammainc(shape + 1, shape * cut) / special.gammainc(shape, shape * cut)
-    # A column a row, ascending with NaN last, so that what is kept is always a prefix.
-    ordered = np.sort(record.T, axis=1)
-    counts = np.count_nonzero(ordered < np.inf, axis=1)
+    record = np.ascontiguousarray(record, np.float32)
+    counts = np.count_nonzero(record < np.inf, axis=0)
     ranks = np.where(counts >= _GLITCH_ROWS, np.maximum(1, _SEED_SHARE * counts), 0).astype(int)
-    columns = np.arange(len(ordered))
-    seed = ordered[columns, ranks]
+    lowest = np.full((ranks.max(initial=0) + 2, len(counts)), np.inf, np.float32)
+    _find_lowest(record, lowest)
+    seed = lowest[ranks, np.arange(len(counts))]
     level = seed / ratio_at(shape, special.ndtri((ranks + 1) / (np.maximum(counts, 1) + 1)))
-    totals = np.cumsum(ordered, axis=1)
     for _ in range(_ROUNDS):
-        limit = np.maximum(level * cut, seed).astype(ordered.dtype)
-        used = np.maximum(np.count_nonzero(ordered <= limit[:, None], axis=1), 1)
-        level = totals[columns, used - 1] / used / kept_mean
-    return Quiet(np.where(counts > 0, level, np.nan), shape * used.astype(float))
+        totals, used = np.zeros((2, len(counts)), np.float32)
+        _sum_up_to(record, np.maximum(level * cut, seed).astype(np.float32), totals, used)
+        level = totals / np.maximum(used, 1) / kept_mean
+    return Quiet(
+        np.where(counts > 0, level, np.nan).astype(float), shape * np.maximum(used, 1, dtype=float)
+    )
+
+
+@native
+def _find_lowest(record: Power, lowest: Power) -> None:
+    """Insertion sort of all columns at once. The last row of `lowest` is scratch."""
+    carried = lowest[-1]
+    for row in record:
+        for i in range(len(row)):
+            carried[i] = row[i] if row[i] < np.inf else np.float32(np.inf)
+        for kept in lowest[:-1]:
+            for i in range(len(row)):
+                old, new = kept[i], carried[i]
+                kept[i], carried[i] = (new, old) if new < old else (old, new)
+
+
+@native
+def _sum_up_to(record: Power, limits: Power, totals: Power, used: Power) -> None:
+    for row in record:
+        for i in range(len(row)):
+            kept = row[i] <= limits[i]
+            totals[i] += row[i] if kept else np.float32(0)
+            used[i] += np.float32(kept)

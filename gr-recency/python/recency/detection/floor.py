@@ -158,7 +158,10 @@ def _unfilled_rows(power: Power, bins: Bins, slack: float) -> Power:
     starts = np.linspace(0, len(places) - size, count, dtype=int)
     levels = power[:, places[starts[:, None] + np.arange(size)]].mean(axis=2)
     quiet = excise(levels, float(bins.shape(np.array([size]))[0]), slack)
-    filled = np.mean(levels > JUMP * quiet.level, axis=1) > _FILLED_SHARE
+    # A strong steady signal would hardly rise.
+    watched = quiet.level <= _BUMP * np.sort(quiet.level)[count // 5]
+    risen = np.count_nonzero(watched & (levels > JUMP * quiet.level), axis=1)
+    filled = risen > _FILLED_SHARE * watched.sum()
     return power if filled.all() else power[~filled]
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import special
 
 from recency.detection.bins import Bins, Floats, Ints, Mask, Power
 from recency.detection.excision import excise
@@ -34,6 +35,8 @@ _SLOW_ROWS, _FAST_ROWS = 32, 8
 """Time constants. A rise may be a weak signal, so it is followed more slowly."""
 _EVEN = 10 ** (1.5 / 10)
 """A gain step moves all cells alike, to within this."""
+_WAVERING = 0.1
+"""A signal that is 6 dB lower for an eighth of the time has this spread."""
 _SIGNAL_RATIO = 4.0
 """The least by which a steady signal tops the noise."""
 
@@ -82,11 +85,7 @@ class GainMeter:
         size = min(_MOST_CELL_BINS, max(1, len(places) // _MOST_CELLS))
         cells = places[: len(places) // size * size].reshape(-1, size)
         cells = cells[np.linspace(0, len(cells) - 1, min(len(cells), _MOST_CELLS), dtype=int)]
-        signals = np.flatnonzero(signal)
-        signals = signals[:: 1 + len(signals) // _MOST_SIGNAL_BINS]
-        # One that comes and goes could pass for a change of gain.
-        typical = np.sort(record[:, signals], axis=0)[len(record) // 2]
-        signals = signals[typical < _EVEN * quiet[signals]]
+        signals = _unwavering(record, quiet, signal, bins.looks)
         shape, count = float(bins.shape(np.array([size]))[0]), max(1, len(cells))
         odds = np.array([_CHANCE, 0.5, 1 - _CHANCE])
         laws = np.array([order_ratio(shape, int(share * count), count, odds) for share in _SHARES])
@@ -107,6 +106,18 @@ class GainMeter:
         if done < count:
             gains = Gains._make(each[: int(done)] for each in gains)
         return gains, Drift(level, int(risen), int(fallen))
+
+
+def _unwavering(record: Power, quiet: Floats, signal: Mask, looks: float) -> Ints:
+    """The bins of signals that hold still. One that comes and goes could pass for a gain step."""
+    places = np.flatnonzero(signal)
+    places = places[:: 1 + len(places) // _MOST_SIGNAL_BINS]
+    ratios = np.nan_to_num(record[:, places] / quiet[places], nan=1.0)
+    # The arithmetic over the geometric mean: a measure of spread that noise has a known value of.
+    wavering = np.log(ratios.mean(axis=0)) - np.log(ratios).mean(axis=0)
+    by_chance = math.log(looks) - special.digamma(looks)
+    found: Ints = places[wavering < _WAVERING + by_chance]
+    return found
 
 
 @native
@@ -179,4 +190,6 @@ def _signals_moved_too(power: Power, cells: _Cells, level: float, change: float)
     if count == 0:
         return False
     moved, if_signal = math.log(total / count / level), math.log(1 + (change - 1) / _SIGNAL_RATIO)
-    return abs(moved - math.log(change)) < min(abs(math.log(change) - if_signal) / 2, math.log(_EVEN))
+    return abs(moved - math.log(change)) < min(
+        abs(math.log(change) - if_signal) / 2, math.log(_EVEN)
+    )

@@ -37,12 +37,11 @@ def may_hold_image(power: Power, weights: Power, start: int, stop: int, gain: fl
 
 
 @kernel
-def remove_images(power: Power, weights: Power, gain: float, rest: Power) -> None:
-    """Take out the strongest image that each bin could hold, but not its noise."""
+def remove_images(power: Power, rest: Power) -> None:
+    """Take out the strongest image that each bin could hold. It may leave less than nothing."""
     rest[0] = power[0]
     for i in range(1, len(power)):
-        less_image = power[i] - _IMAGE_SHARE * power[len(power) - i]
-        rest[i] = max(less_image, min(power[i], gain / weights[i]))
+        rest[i] = power[i] - _IMAGE_SHARE * power[len(power) - i]
 
 
 @kernel

@@ -135,7 +135,11 @@ class LogDetector:
         if not len(self._sample):
             return power
         median = np.median(self._sample)
-        rows, columns = np.nonzero(power < _PLACEHOLDER * median)
+        rows, columns = np.divmod(
+            np.flatnonzero(power < np.float32(_PLACEHOLDER * median)), power.shape[1]
+        )
+        if not len(rows):
+            return power
         lows = power[rows, columns]
         self._placeholders.update(_placeholders(power, lows, columns))
         false = (lows < _WRAPPED * median) | np.isin(lows, list(self._placeholders))

@@ -3,6 +3,8 @@
 What a log says of that is often wrong: peak hold, downsampling and other programs all change it.
 """
 
+from functools import cache
+
 import numpy as np
 from scipy import special
 
@@ -10,7 +12,8 @@ from recency.detection.bins import Bins, Floats, Power
 
 _LOOKS = np.geomspace(1e4, 1, 80)
 """With more than 10,000 looks, the threshold would move by under 0.1 dB."""
-_MOST_COLUMNS = 512
+_MOST_LEVELS = 2**15
+"""They fix the looks to 2 %."""
 _LEAST_ROWS = 3
 _LEAST_STEPS = 32
 """Their median is good to a fifth."""
@@ -27,7 +30,7 @@ _FINE_BINS = 64
 def estimate_looks(record: Power, bins: Bins) -> float:
     """The periodograms averaged into each level: from row to row, or else along frequency."""
     if len(record) >= _LEAST_ROWS:
-        levels_db = 10 * np.log10(record[:, :: -(-record.shape[1] // _MOST_COLUMNS)], dtype=float)
+        levels_db = 10 * np.log10(record[:, :: 1 + record.size // _MOST_LEVELS], dtype=float)
         # A carrier scatters less than noise and a burst more, so the louder half is left out.
         typical = np.nan_to_num(np.sort(levels_db, axis=0)[len(record) // 3], nan=np.inf)
         levels_db = levels_db[:, typical <= np.sort(typical)[(len(typical) - 1) // 2]]
@@ -49,7 +52,7 @@ def _from_steps(steps_db: Floats) -> float | None:
     sizes_db = np.abs(steps_db[np.isfinite(steps_db)]).round(3)
     if len(sizes_db) < _LEAST_STEPS:
         return None
-    sizes_db = np.sort(_unrounded(sizes_db))
+    sizes_db = np.sort(_unrounded(np.sort(sizes_db)))
     looks = _looks_at(sizes_db, 0.25, 0.25)
     for _ in range(_ROUNDS):
         kept = sizes_db[: max(1, np.searchsorted(sizes_db, _size_db(looks, _KEPT_SHARE)))]
@@ -61,17 +64,18 @@ def _unrounded(sizes_db: Floats) -> Floats:
     """Spread equal sizes over their rounding step: levels in whole dB are no steadier for it."""
     distinct = np.unique(sizes_db)
     step_db = min(1.0, float(distinct[distinct > 0].min(initial=np.inf))) if distinct.any() else 0
-    spread: Floats = np.abs(
-        np.sort(sizes_db) + step_db * (np.arange(len(sizes_db)) * 0.618 % 1 - 0.5)
-    )
+    spread: Floats = np.abs(sizes_db + step_db * (np.arange(len(sizes_db)) * 0.618 % 1 - 0.5))
     return spread
 
 
 def _looks_at(sizes_db: Floats, quantile: float, share: float) -> float:
     """The looks at which `share` of the steps of noise lie under this quantile of the sizes."""
-    return float(
-        np.interp(sizes_db[int(quantile * len(sizes_db))], _size_db(_LOOKS, share), _LOOKS)
-    )
+    return float(np.interp(sizes_db[int(quantile * len(sizes_db))], _sizes_db(share), _LOOKS))
+
+
+@cache
+def _sizes_db(share: float) -> Floats:
+    return _size_db(_LOOKS, share)
 
 
 def _size_db(looks: Floats | float, share: float) -> Floats:

@@ -8,8 +8,9 @@ import numpy as np
 
 from recency.bands.band import Band
 from recency.detection.bins import Bins
+from recency.detection.log_detector import SlotRows
 from recency.detection.reading import Reading, Readings, Spectrum
-from recency.recordings.text.source import LevelSource, SlotRows
+from recency.recordings.text.source import LevelSource
 from recency.recordings.text.stream import Feed
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source, neighbour_views

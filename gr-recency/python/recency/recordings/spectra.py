@@ -8,11 +8,12 @@ import numpy as np
 from recency.bands.band import Band, hertz
 from recency.bands.plan import plan_bands
 from recency.detection.bins import Bins, Floats, Power
+from recency.detection.log_detector import SlotRows
 from recency.errors import InputError
 from recency.recordings.hints import Hints
 from recency.recordings.ranges import Ranges
 from recency.recordings.text.cells import MAX_LEVEL_DB
-from recency.recordings.text.source import LevelSource, SlotRows, linear_power
+from recency.recordings.text.source import LevelSource, linear_power
 from recency.recordings.text.stream import Feed
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source

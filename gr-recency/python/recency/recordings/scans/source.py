@@ -7,12 +7,12 @@ import numpy as np
 
 from recency.bands.band import Band
 from recency.detection.bins import Floats, Ints, Mask
+from recency.detection.log_detector import SlotRows
 from recency.recordings.hints import Hints
 from recency.recordings.scans.columns import ScanColumns
 from recency.recordings.scans.sweeps import Sweep, check_size, read_scan
 from recency.recordings.spectra import Axis, open_spectra, refuse_swapped_iq
 from recency.recordings.text.clock import Clock
-from recency.recordings.text.source import SlotRows
 from recency.recordings.text.stream import Feed, TextStream
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source

@@ -10,6 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from recency.bands.band import Band
 from recency.detection.bins import Ints, Power
+from recency.detection.log_detector import SlotRows
 from recency.recordings.guesses import is_linear
 from recency.recordings.hints import Hints
 from recency.recordings.spectra import as_power, open_spectra, refuse_swapped_iq
@@ -17,7 +18,6 @@ from recency.recordings.sweeps.hops import SAME_STEP, Hop, find_hops
 from recency.recordings.sweeps.layout import SweepLayout
 from recency.recordings.sweeps.rows import HACKRF_SWEEP, KEENERD, Rows
 from recency.recordings.text.clock import Clock
-from recency.recordings.text.source import SlotRows
 from recency.recordings.text.stream import Feed
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source

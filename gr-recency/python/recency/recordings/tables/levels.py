@@ -6,8 +6,9 @@ import numpy as np
 
 from recency.bands.band import Band
 from recency.detection.bins import Bins
+from recency.detection.log_detector import SlotRows
 from recency.recordings.tables.table import Table
-from recency.recordings.text.source import LevelSource, SlotRows, linear_power
+from recency.recordings.text.source import LevelSource, linear_power
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from recency.bands.band import Band
+from recency.detection.log_detector import SlotRows
 from recency.recordings.hints import Hints, note_unused
 from recency.recordings.spectra import Axis, as_power, open_spectra, refuse_swapped_iq
 from recency.recordings.tables.bands import TablePlan, plan_table
@@ -14,7 +15,6 @@ from recency.recordings.tables.levels import open_level_table
 from recency.recordings.tables.outline import Line
 from recency.recordings.tables.table import Table
 from recency.recordings.tables.trace import TraceSource, meaning_of_ones
-from recency.recordings.text.source import SlotRows
 from recency.recordings.text.stream import TextStream
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source

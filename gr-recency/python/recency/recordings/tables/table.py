@@ -7,6 +7,7 @@ from itertools import islice
 import numpy as np
 
 from recency.detection.bins import Floats
+from recency.detection.log_detector import SlotRows
 from recency.errors import InputError
 from recency.recordings.spectra import as_power
 from recency.recordings.tables.bands import TablePlan
@@ -14,7 +15,6 @@ from recency.recordings.tables.columns import Columns
 from recency.recordings.tables.outline import WORDS
 from recency.recordings.text.cells import ends_in_mid_level, numbers, split
 from recency.recordings.text.clock import Clock
-from recency.recordings.text.source import SlotRows
 from recency.recordings.text.stream import Lines, TextStream
 from recency.textfiles import is_comment, is_total
 from recency.units import quote

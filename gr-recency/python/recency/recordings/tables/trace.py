@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from recency.bands.band import Band
-from recency.detection.bins import Floats, Power
-from recency.detection.reading import NO_READING, Reading
+from recency.detection.log_detector import SlotRows
+from recency.detection.reading import BUSY, FIELDS, UNSURE, Reading, Readings
 from recency.errors import InputError
 from recency.recordings.tables.columns import Columns
 from recency.recordings.tables.outline import Line
@@ -22,24 +22,30 @@ log = logging.getLogger(__name__)
 _MEANINGS = {"idle": "idle", "free": "idle", "busy": "busy", "occupied": "busy"}
 _OPPOSITE = {"idle": "busy", "busy": "idle"}
 _LEGEND = re.compile(r"\b(?:(1|ones)|0|zeros)\s*(?:=|:|means|is|are)\s*(idle|free|busy|occupied)\b")
-_READINGS = {1.0: Reading(True), 0.0: Reading(False)}
 
 
-class TraceSource(TextSource):
+class TraceSource(TextSource[SlotRows]):
     """A band that spans several columns is idle when all of them are."""
 
     def __init__(self, table: Table, bands: Sequence[Band], settings: Settings, ones: str) -> None:
         super().__init__(table.text, table.batches(), bands, settings)
         self._table = table
         self._busy_value = float(ones == "busy")
+        self._numbers = np.arange(len(bands))
+        self._tables = np.empty((0, FIELDS, len(bands)))
 
-    def _reduce(self, rows: Power) -> Floats:
-        busy = self._table.sums(1.0 * (rows == self._busy_value)) > 0
-        missing = self._table.sums(1.0 * ~np.isfinite(rows)) > 0
-        return np.where(busy, 0.0, np.where(missing, np.nan, 1.0))
+    def _take(self, batch: SlotRows) -> None:
+        busy = self._table.sums(1.0 * (batch.rows == self._busy_value)) > 0
+        missing = self._table.sums(1.0 * ~np.isfinite(batch.rows)) > 0
+        self._tables = np.full((len(busy), FIELDS, len(self.bands)), np.nan)
+        self._tables[:, BUSY] = np.where(missing & ~busy, np.nan, busy)
+        self._tables[:, UNSURE] = 0
 
     def reading(self, band: int) -> Reading:
-        return _READINGS.get(self._rows[self._row, band], NO_READING)
+        return self.readings().column(band)
+
+    def readings(self) -> Readings:
+        return Readings(self._numbers, self._tables[self._row])
 
 
 def meaning_of_ones(name: str, columns: Columns, lines: Sequence[Line], given: str | None) -> str:

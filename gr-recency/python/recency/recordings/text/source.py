@@ -1,13 +1,16 @@
 """Sources whose slots are the rows of a text recording."""
 
 import math
+import threading
+from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
 from recency.bands.band import Band
-from recency.detection.bins import Bins, Floats, Ints, Power
+from recency.detection.bins import Bins, Ints, Power
 from recency.detection.detector import Verdicts
 from recency.detection.log_detector import LogDetector, SlotRows
 from recency.detection.reading import Reading, Readings, Spectrum
@@ -15,8 +18,6 @@ from recency.recordings.text.cells import MAX_LEVEL_DB
 from recency.recordings.text.stream import Feed
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source, neighbour_views
-
-__all__ = ["LevelSource", "SlotRows", "TextSource", "linear_power"]
 
 
 def linear_power(levels_db: Power) -> Power:
@@ -27,15 +28,23 @@ def linear_power(levels_db: Power) -> Power:
     return np.exp(levels_db, out=levels_db)
 
 
-class TextSource(Source):
-    """Steps through batches of rows. A file is parsed a batch ahead, on another thread."""
+class _Timed(Protocol):
+    @property
+    def times_s(self) -> Sequence[float]: ...
+
+
+_Batch = TypeVar("_Batch", bound=_Timed)
+
+
+class TextSource(Source, Generic[_Batch]):
+    """Steps through batches of rows. A file is worked through a batch ahead, on another thread."""
 
     complete = True
 
     def __init__(
         self,
         text: Feed,
-        batches: Iterator[SlotRows],
+        batches: Iterator[_Batch],
         bands: Sequence[Band],
         settings: Settings,
     ) -> None:
@@ -44,13 +53,12 @@ class TextSource(Source):
         self._pool = ThreadPoolExecutor(1, "recency-text")
         self._batches = batches if text.size is None else self._read_ahead(batches)
         self._times_s: Sequence[float] = ()
-        self._rows: Floats = np.empty((0, 0))
         self._row = -1
         self._slots = 0
         self._shares: tuple[float, float] = (0.0, 0.0)
 
-    def _read_ahead(self, batches: Iterator[SlotRows]) -> Iterator[SlotRows]:
-        def read() -> tuple[SlotRows | None, float]:
+    def _read_ahead(self, batches: Iterator[_Batch]) -> Iterator[_Batch]:
+        def read() -> tuple[_Batch | None, float]:
             return next(batches, None), self._text.progress() or 0.0
 
         batch, share = read()
@@ -62,9 +70,11 @@ class TextSource(Source):
 
     def advance(self, band: int) -> bool:
         if self._row + 1 >= len(self._times_s):
-            self._times_s, self._row = self._load(), -1
-            if not self._times_s:
+            batch = next(self._batches, None)
+            self._times_s, self._row = batch.times_s if batch else (), -1
+            if batch is None:
                 return False
+            self._take(batch)
             self.started = self._text.started
         self._row += 1
         self.time_s = self._times_s[self._row]
@@ -73,17 +83,9 @@ class TextSource(Source):
         self._look_at(self.views[band])
         return True
 
-    def _load(self) -> Sequence[float]:
-        """Take up the next batch, and return its times: none at the end."""
-        batch = next(self._batches, None)
-        if batch is None:
-            return ()
-        self._rows = self._reduce(batch.rows)
-        return batch.times_s
-
-    def _reduce(self, rows: Power) -> Floats:
-        """Turn a batch's rows into those that `reading` works from."""
-        return rows
+    @abstractmethod
+    def _take(self, batch: _Batch) -> None:
+        """Make a batch the one that `reading` works from."""
 
     def progress(self) -> float | None:
         if self._text.size is None:
@@ -100,7 +102,13 @@ class TextSource(Source):
         self._text.close()
 
 
-class LevelSource(TextSource):
+class _Judged(NamedTuple):
+    times_s: Sequence[float]
+    verdicts: Verdicts
+    settings: Settings
+
+
+class LevelSource(TextSource[_Judged]):
     """Judges rows of linear power. In a file the floor, but never the policy, sees some way ahead.
 
     Args:
@@ -116,19 +124,24 @@ class LevelSource(TextSource):
         settings: Settings,
         ranges: Ints | None = None,
     ) -> None:
-        super().__init__(text, batches, bands, settings)
         log_detector = LogDetector(bins, bands, settings, ranges)
         self._detector = log_detector.detector
-        self._observed = log_detector.follow(self._batches, look_ahead=text.size is not None)
+        self._judging = threading.Lock()
+        self._settings = settings
+        observed = log_detector.follow(batches, look_ahead=text.size is not None)
+        super().__init__(text, (self._judge(*each) for each in observed), bands, settings)
         # The columns of a table with no frequencies stand at 0, 1, 2...
         self._has_frequencies = ranges is None or bins.center_hz[0] > 0
         self._verdicts: Verdicts
 
-    def _load(self) -> Sequence[float]:
-        for times_s, verdicts in self._observed:
-            self._verdicts = self._detector.judge(verdicts)
-            return times_s
-        return ()
+    def _judge(self, times_s: Sequence[float], verdicts: Verdicts) -> _Judged:
+        with self._judging:
+            return _Judged(times_s, self._detector.judge(verdicts), self._settings)
+
+    def _take(self, batch: _Judged) -> None:
+        self._verdicts = batch.verdicts
+        if batch.settings is not self._settings:
+            self._judge(batch.times_s, batch.verdicts)
 
     def reading(self, band: int) -> Reading:
         return self._verdicts.reading(band, self._row)
@@ -140,10 +153,8 @@ class LevelSource(TextSource):
         return self._verdicts.spectrum(self._row) if self._has_frequencies else None
 
     def configure(self, settings: Settings) -> None:
-        self._detector.configure(settings)
+        with self._judging:
+            self._settings = settings
+            self._detector.configure(settings)
         if self._times_s:
-            self._detector.judge(self._verdicts)
-
-    def close(self) -> None:
-        self._observed = iter(())
-        super().close()
+            self._judge(self._times_s, self._verdicts)

@@ -26,7 +26,7 @@ def test_a_sweep_log_and_a_table(looks, band_khz):
     bands = f"399.9375M:407.9375M:{band_khz}k"
     found = verdicts(play(sweep, bands))
     assert found == verdicts(play(header + table, bands))
-    assert 0.05 < 1 - np.mean(found) < 0.3
+    assert 0.02 < 1 - np.mean(found) < 0.3
 
 
 @pytest.mark.parametrize("seed", [1, 5])

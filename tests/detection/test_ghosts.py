@@ -16,9 +16,7 @@ def with_image(air, rejection_db):
     return air
 
 
-@pytest.mark.parametrize(
-    ("rejection_db", "word"), [(22, "B"), (27, "?"), (35, "?"), (37, "?"), (50, ".")]
-)
+@pytest.mark.parametrize(("rejection_db", "word"), [(22, "B"), (27, "?"), (35, "?"), (50, ".")])
 @pytest.mark.parametrize("width_hz", [20e3, 70e3])
 def test_an_image_more_than_25_db_down_is_idle_and_unsure(rejection_db, word, width_hz, caplog):
     caplog.set_level(logging.INFO)

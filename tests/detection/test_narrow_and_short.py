@@ -142,3 +142,11 @@ def test_a_threshold_or_floor_by_hand_rules_the_narrow_tests_too():
     assert log.judge(noise_floor_db=0).busy[::2, 2].all()
     assert not log.judge(noise_floor_db=12).busy.any()
     assert not log.judge(threshold_db=3).busy.any()
+
+
+def test_packets_in_the_skirt_of_the_filter_are_busy():
+    air = Air(20e6, 8).transmit(0, 20e6, 15, slice(None), 0.7)
+    spectra = np.fft.fft(air.samples.reshape(8, -1))
+    droop_db = -150 * np.maximum(2 * np.abs(np.fft.fftfreq(air.count)) - 0.7, 0)
+    air.samples[:] = np.fft.ifft(spectra * 10 ** (droop_db / 20)).ravel()
+    assert air.judge([Band(8.4e6, 1e6)]).words == "B"

@@ -27,7 +27,7 @@ class Limits(NamedTuple):
 
     Attributes:
         bins: Its start, its stop, and how many between those are usable.
-        follows_gain: Its floor is an estimate.
+        floor: As given, or else the `estimate`, and then it `follows_gain`.
         by_hand: A threshold that was given, or NaN.
         doubt: As in `Floor`.
         offset_db: From a level to `power_db`.
@@ -36,6 +36,7 @@ class Limits(NamedTuple):
 
     bins: Ints
     floor: Floats
+    estimate: Floats
     follows_gain: Mask
     by_hand: Floats
     doubt: Floats
@@ -122,11 +123,13 @@ def _decide(
             threshold = bands.by_hand[band] if bands.by_hand[band] > 0 else floor * tests.mean[band]
             if not (level > 0 and threshold > 0):
                 continue
+            # A floor that was given says nothing of single bins, except that none is lower.
+            factor = max(1.0, floor / (bands.estimate[band] * gain))
             # Clipping splatters a strong signal over frequency and time, so only means count then.
             busy = level > threshold or (
                 fine
                 and (
-                    has_narrow_signal(work.windows, tests.windows[band], tests.narrow[band])
+                    has_narrow_signal(work.windows, tests.windows[band], tests.narrow[band], factor)
                     or _has_own_pulse(frames[row], strips[row], floor, rule, band)
                 )
             )
@@ -140,7 +143,7 @@ def _decide(
                     remove_images(power[row], work.rest)
                     _prepare(work.rest, rule, gain, work.rest, work.rest_windows)
                     has_rest = True
-                image = not _is_busy_without_images(rule, band, threshold, fine)
+                image = not _is_busy_without_images(rule, band, threshold, factor, fine)
                 busy = not image
             if not (busy or sound[row]) or (
                 rule.is_log and estimated and level < _IMPOSSIBLE * floor
@@ -205,10 +208,13 @@ def _has_own_pulse(frames: Power, strips: Power, floor: float, rule: Rule, band:
 
 
 @kernel
-def _is_busy_without_images(rule: Rule, band: int, threshold: float, fine: bool) -> bool:
+def _is_busy_without_images(
+    rule: Rule, band: int, threshold: float, factor: float, fine: bool
+) -> bool:
     tests, work, total = rule.tests, rule.work, 0.0
     for i in range(rule.bands.bins[band, 0], rule.bands.bins[band, 1]):
         total += work.rest[i]
     return total > threshold * rule.bands.bins[band, 2] or (
-        fine and has_narrow_signal(work.rest_windows, tests.windows[band], tests.narrow[band])
+        fine
+        and has_narrow_signal(work.rest_windows, tests.windows[band], tests.narrow[band], factor)
     )

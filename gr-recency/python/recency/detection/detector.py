@@ -137,7 +137,7 @@ class Detector:
     def _judge(self, cells: Cells, span: Span, borrowed: float, table: Floats) -> None:
         floor, gain = span.floor, span.gain / borrowed
         if not self._rule or self._rule[0] is not floor:
-            self._rule = floor, fixed(self._make_rule(floor, float(gain[0])))
+            self._rule = floor, fixed(self._make_rule(floor))
         lift = np.ones(len(gain))
         if floor and cells.clipped.any():
             lift = clipping_lift(cells, floor, gain)
@@ -148,7 +148,7 @@ class Detector:
             if doubts[kind] >= 0 and self.tracker.rows >= self.patience_rows:
                 self._notices.warn(message, message.format(self._bands[doubts[kind]]) + _CURE)
 
-    def _make_rule(self, floor: Floor | None, gain: float) -> Rule:
+    def _make_rule(self, floor: Floor | None) -> Rule:
         settings, bins, ranges = self._settings, floor.bins if floor else self.bins, self._ranges
         multiscale = settings.detector == "multiscale" and settings.threshold_db is None
         margin = 10 ** (settings.margin_db / 10)
@@ -162,6 +162,7 @@ class Detector:
         limits = Limits(
             np.column_stack([ranges.starts, ranges.stops, ranges.counts]),
             level,
+            floor.band if floor else unknown,
             follows_gain,
             by_hand,
             floor.doubt if floor else unknown,
@@ -169,11 +170,9 @@ class Detector:
             decibels(level) + offset_db,
             decibels(np.where(by_hand > 0, by_hand, level * tests.mean)) + offset_db,
         )
-        # A floor that was given is a mean, so a bin's own may be higher, but not lower.
         weights = np.zeros(len(bins.usable), np.float32)
         if floor:
-            reference = np.fmax(floor.reference, self._given_bins / gain)
-            np.divide(1, reference, out=weights, where=floor.reference > 0, casting="unsafe")
+            np.divide(1, floor.reference, out=weights, where=floor.reference > 0, casting="unsafe")
         work = Workspace.of(len(weights), self._frames.number, tests)
         finds_images = int(multiscale and bins.from_iq)
         return Rule(limits, tests, bins.usable, weights, finds_images, int(not bins.from_iq), work)

@@ -100,11 +100,13 @@ def estimate_floor(
     quiet = excise(record.power, bins.looks, slack)
     hops = hop_response(bins, record.power, quiet)
     quiet = Quiet(quiet.level * hops.recovery, quiet.evidence)
-    gaps = _gaps_in_time(strips, record, quiet, slack)
+    gaps, depths = _gaps_in_time(strips, record, quiet, slack)
     levelled = Quiet(np.minimum(quiet.level, gaps) / hops.gain, quiet.evidence)
     trusted = hops.trusted & bins.usable
     fitted = find_baseline(bins, levelled, trusted, hops.doubtful_lift)
-    baselines = Baseline(*(each * hops.gain for each in fitted))
+    # The baseline does not follow a filter's skirts down, so there only gaps show a signal.
+    in_skirts = np.where(~trusted & (depths < 1), quiet.level * depths, np.inf)
+    baselines = Baseline(*(np.minimum(each * hops.gain, in_skirts) for each in fitted))
     baseline = baselines.chosen
 
     steady = bins.usable & (quiet.at_least > _BUMP * baseline)
@@ -141,7 +143,7 @@ def _impulsiveness(strips: Power | None, shape: Floats) -> float:
         return 1.0
     crests = np.median(strips.max(axis=2) / strips.mean(axis=2), axis=0)
     count = strips.shape[2]
-    gaussian = order_ratio(float(shape.min()), count - 1, count, np.array(_CREST_SHARE))
+    gaussian = order_ratio(float(np.median(shape)), count - 1, count, np.array(_CREST_SHARE))
     return float(np.clip(np.sort(crests)[(len(crests) - 1) // 2] / gaussian, 1, IMPULSE))
 
 
@@ -150,7 +152,7 @@ def _unfilled_rows(power: Power, bins: Bins, slack: float) -> Power:
 
     A single unaveraged bin scatters too much to tell them from the rest, so wide cells decide.
     """
-    places = np.flatnonzero(bins.flat)
+    places = np.flatnonzero(bins.flat if bins.from_iq else bins.usable)
     size = math.ceil(STRIP_LOOKS / bins.looks)
     count = min(_ROW_CELLS, len(places) // size)
     if size == 1 or count == 0:
@@ -165,18 +167,21 @@ def _unfilled_rows(power: Power, bins: Bins, slack: float) -> Power:
     return power if filled.all() else power[~filled]
 
 
-def _gaps_in_time(strips: Strips | None, record: Record, quiet: Quiet, slack: float) -> Floats:
-    """A ceiling on each bin's noise, where frames dip under the quiet level of whole dwells.
+def _gaps_in_time(
+    strips: Strips | None, record: Record, quiet: Quiet, slack: float
+) -> tuple[Floats, Floats]:
+    """Where frames dip under the quiet level of whole dwells: each bin's level then, and its ratio.
 
     LTE and Wi-Fi leave bare noise between symbols and packets.
     """
-    ceiling = np.full(len(quiet.level), np.inf)
+    levels, depths = np.full(len(quiet.level), np.inf), np.ones(len(quiet.level))
     if strips and record.strips is not None:
-        ranges = strips.ranges
+        ranges, whole = strips.ranges, strips.ranges.mean(quiet.level)
         gaps = excise(np.hstack(list(record.strips)).T, strips.shape, slack)
-        for strip in np.flatnonzero(gaps.at_most * _GAP < ranges.mean(quiet.level)):
-            ceiling[ranges.starts[strip] : ranges.stops[strip]] = gaps.level[strip]
-    return ceiling
+        for strip in np.flatnonzero(gaps.at_most * _GAP < whole):
+            inside = slice(ranges.starts[strip], ranges.stops[strip])
+            levels[inside], depths[inside] = gaps.level[strip], gaps.level[strip] / whole[strip]
+    return levels, depths
 
 
 def _band_floor(quiet: Quiet, baseline: Floats, spurs: Floats, counts: Ints) -> Floats:

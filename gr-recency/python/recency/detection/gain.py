@@ -85,11 +85,13 @@ class GainMeter:
         size = min(_MOST_CELL_BINS, max(1, len(places) // _MOST_CELLS))
         cells = places[: len(places) // size * size].reshape(-1, size)
         cells = cells[np.linspace(0, len(cells) - 1, min(len(cells), _MOST_CELLS), dtype=int)]
-        signals = _unwavering(record, quiet, signal, bins.looks)
         shape, count = float(bins.shape(np.array([size]))[0]), max(1, len(cells))
         odds = np.array([_CHANCE, 0.5, 1 - _CHANCE])
         laws = np.array([order_ratio(shape, int(share * count), count, odds) for share in _SHARES])
-        weights = (1 / excise(record[:, cells].sum(axis=2), shape, slack).level).astype(np.float32)
+        levels = record[:, cells].sum(axis=2)
+        weights = (1 / excise(levels, shape, slack).level).astype(np.float32)
+        risen = 2 * np.count_nonzero(levels * weights > JUMP, axis=1) > len(cells)
+        signals = _unwavering(record[~risen | risen.all()], quiet, signal, bins.looks)
         rise, fall = float(laws[0, 2] / laws[0, 1]), float(laws[1, 0] / laws[1, 1])
         ordered = np.empty(count, np.float32)
         self._cells = fixed(

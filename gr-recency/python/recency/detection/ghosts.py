@@ -39,9 +39,11 @@ def may_hold_image(power: Power, weights: Power, start: int, stop: int, gain: fl
 @kernel
 def remove_images(power: Power, rest: Power) -> None:
     """Take out the strongest image that each bin could hold. It may leave less than nothing."""
-    rest[0] = power[0]
-    for i in range(1, len(power)):
-        rest[i] = power[i] - _IMAGE_SHARE * power[len(power) - i]
+    count = len(power)
+    for i in range(count):
+        # The neighbours too, since a driver may shift the spectrum by part of a bin.
+        low, mirror, high = (count - i - 1) % count, (count - i) % count, (count - i + 1) % count
+        rest[i] = power[i] - _IMAGE_SHARE * max(power[low], power[mirror], power[high])
 
 
 @kernel

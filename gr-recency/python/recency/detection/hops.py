@@ -6,6 +6,7 @@ import numpy as np
 
 from recency.detection.bins import Bins, Floats, Ints, Mask, Power, decibels
 from recency.detection.excision import Quiet
+from recency.detection.gamma import ratio_at
 
 _LEAST_BINS = 8
 """A hop with fewer shows neither a shape nor an edge."""
@@ -16,6 +17,8 @@ _QUIET_DB = 3.0
 """A hop is quiet if it is this close to the lowest tenth of the hops."""
 _HIGHEST_SHAPE_DB = 2.0
 """A filter's ripple. Anything higher that the hops share is a raster of signals."""
+_SHAPE_SIGMAS = 6.0
+"""Of the mean over the hops. Their median, at its worst place, strays that far by chance."""
 _DIP_DB = 1.0
 _SKIRT_SHARE = 0.25
 """The filter's skirts lie within this share of each end of a hop."""
@@ -48,7 +51,7 @@ class HopResponse(NamedTuple):
 
 def hop_response(bins: Bins, record: Power, quiet: Quiet) -> HopResponse:
     """Learn the response from the quiet levels of a record of sweeps."""
-    found = HopResponse(*np.ones((4, len(bins.center_hz))))._replace(trusted=bins.flat)
+    found = HopResponse(*np.ones((4, len(bins.center_hz))))._replace(trusted=bins.flat.copy())
     if bins.hop is None:
         return found
     starts = np.flatnonzero(np.diff(bins.hop, prepend=-1))
@@ -58,9 +61,15 @@ def hop_response(bins: Bins, record: Power, quiet: Quiet) -> HopResponse:
         return found
     grid = starts[sizes == size, None] + np.arange(size)
     if len(grid) >= _LEAST_HOPS:
-        found = found._replace(trusted=np.ones(len(bins.hop), bool))
         shape_db, dips = _shared_shape(decibels(quiet.level[grid]))
-        found.gain[grid], found.trusted[grid] = 10 ** (shape_db / 10), ~dips
+        found.trusted[:] = True
+        evidence = np.median(quiet.evidence) * len(grid)
+        if np.abs(shape_db).max() > decibels(ratio_at(evidence, _SHAPE_SIGMAS)):
+            found.gain[grid] = 10 ** (shape_db / 10)
+        found.trusted[grid] = ~dips
+    elif not bins.flat.all() and bins.flat.any():
+        edges, middles = (_quantile(quiet.level[each], 0.5) for each in (~bins.flat, bins.flat))
+        found.trusted[:] |= decibels(edges / middles) > -_DIP_DB
     level = Quiet(quiet.level / found.gain, quiet.evidence)
     for hop, lack in _low_hops(level, starts, sizes):
         ratios = _quantile(record[:, hop] / quiet.level[hop], 0.5)

@@ -30,6 +30,7 @@ _FLAT_SHARE = 0.75
 _DC_SHARE = 0.0005
 _DC_BINS = 1.5
 _STRIPS = 8
+_LEAST_SKIRT_BINS = 16
 _STRIP_GUARD_BINS = 4
 """Between DC and a strip, so that a wandering DC offset cannot hide the gaps in a signal."""
 MOST_DEAD_SHARE = 0.1
@@ -108,13 +109,16 @@ class Spectrogram:
 
 
 def _strips(bins: Bins) -> Ints:
-    """Equal ranges that cover the flat bins on each side of DC."""
+    """Equal ranges that cover the flat bins on each side of DC, and one for each skirt."""
     middle = len(bins.flat) // 2
     above = np.flatnonzero(bins.flat[middle + _STRIP_GUARD_BINS :]) + middle + _STRIP_GUARD_BINS
     if not len(above):
         return np.empty((0, 2), np.int64)
     count = int(np.clip(bins.shape(np.array([len(above)]))[0] // STRIP_LOOKS, 1, _STRIPS // 2))
     edges = np.linspace(above[0], above[-1] + 1, count + 1).astype(np.int64)
+    end = np.flatnonzero(bins.usable)[-1] + 1
+    if end - edges[-1] >= _LEAST_SKIRT_BINS:
+        edges = np.append(edges, end)
     upper = np.column_stack([edges[:-1], edges[1:]])
     return np.vstack([(2 * middle + 1 - upper)[::-1, ::-1], upper])
 

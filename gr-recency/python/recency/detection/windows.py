@@ -33,10 +33,10 @@ def sum_windows(work: Power, scales: int) -> None:
 
 
 @kernel
-def has_narrow_signal(work: Power, places: Ints, limits: Floats) -> bool:
+def has_narrow_signal(work: Power, places: Ints, limits: Floats, factor: float) -> bool:
     """Whether a window of a band tops its limit. `places` has each scale's (first, stop)."""
     for scale in range(len(limits)):
-        windows, limit = work[scale][: _window_count(work, scale)], limits[scale]
+        windows, limit = work[scale][: _window_count(work, scale)], factor * limits[scale]
         first, stop = places[scale, 0], places[scale, 1]
         if _count_over(windows[first:stop], limit) and _has_own_peak(windows, first, stop, limit):
             return True

@@ -143,9 +143,8 @@ class StreamSource(Source):
 
     def _measure_pipes(self) -> _Measured | None:
         """Reading ahead on a pipe would hold verdicts back."""
-        dwells = [
-            self._read(n, self._slot + 1, self._batch_rows) for n in range(len(self._streams))
-        ]
+        wanted = min(self._batch_rows, OPENING_ROWS)
+        dwells = [self._read(n, self._slot + 1, wanted) for n in range(len(self._streams))]
         rows = min(len(each.parts) for each in dwells)
         return self._measure([d._replace(parts=d.parts[:rows]) for d in dwells]) if rows else None
 

@@ -212,6 +212,17 @@ def test_a_run_that_is_refused_late_has_touched_no_file():
     assert not Path("state").exists()
 
 
+@pytest.mark.parametrize("interval", [[], ["--interval", "1h"]])
+def test_a_full_disk_under_the_sheet_loses_nothing_else(capsys, interval):
+    write_sweeps(range(5))
+    assert survey("--csv", "/dev/full", "--wwb", "scan.csv", *interval) == 1
+    out, err = capsys.readouterr()
+    assert "Best: band" in out
+    assert "Saved" not in err
+    assert err.splitlines()[-1].startswith("error: Cannot write /dev/full")
+    assert Path("scan.csv").stat().st_size
+
+
 def test_with_no_bands_a_resumed_run_keeps_its_own(capsys):
     write_sweeps(range(5))
     assert survey("--state", "state") == 0

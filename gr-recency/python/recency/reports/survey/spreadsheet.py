@@ -11,6 +11,7 @@ from typing import BinaryIO
 import numpy as np
 
 from recency.bands.band import Band
+from recency.errors import RunError
 from recency.occupancy.counts import Counts
 from recency.occupancy.estimate import estimate
 from recency.outputs import cannot_write
@@ -57,6 +58,7 @@ class IntervalSheet:
         self._midnight: datetime | None = None
         self._offset_s = self._first_s = 0.0
         self._interval = 0
+        self._error: RunError | None = None
         self._counts: Counts | None = None
         sensor.listeners.append(self._add)
 
@@ -83,7 +85,8 @@ class IntervalSheet:
         try:
             self._file = self._path.open("ab" if adding else "wb", buffering=0)
         except OSError as error:
-            raise cannot_write(self._path, error) from error
+            self._error = cannot_write(self._path, error)
+            raise self._error from error
         if not (self._file.seekable() and self._file.tell()):
             self._write(_mark(source.bands) + _lines([[*times, *_BAND, *_MEASURES]]))
 
@@ -116,13 +119,16 @@ class IntervalSheet:
             while data:
                 data = data[self._file.write(data) :]
         except OSError as error:
-            raise cannot_write(self._path, error) from error
+            self._error = cannot_write(self._path, error)
+            raise self._error from error
 
     def close(self) -> None:
-        """Write the last interval, whole or not."""
+        """Write the last interval, whole or not. Raise if any of the sheet is missing."""
         if self._file:
             with self._file:
                 self._end_interval()
+        if self._error:
+            raise self._error
 
 
 def _band_cells(number: int, band: Band | BandSummary) -> list[object]:

@@ -16,14 +16,14 @@ log = logging.getLogger(__name__)
 _LEAST_BINS = 16
 # Beyond this share of the rate the receiver's filter rolls off, and a band there would pass for
 # the quietest.
-_FLAT_SHARE = 0.8
+_FLAT_SHARE = 0.85
 
 
 def default_bands(streams: Sequence[SampleStream], settings: Settings) -> tuple[Band, ...]:
     """Split one recording into bands, or take each of several as one band."""
     if len(streams) > 1:
         log.info(f"No --bands given: each of the {len(streams)} files is one band.")
-        return tuple(Band(s.center_hz or 0.0, _FLAT_SHARE * s.rate_hz, s.name) for s in streams)
+        return tuple(Band(s.center_hz or 0.0, 0.8 * s.rate_hz, s.name) for s in streams)
     center_hz, rate_hz = streams[0].center_hz or 0.0, streams[0].rate_hz
     reach_hz = _FLAT_SHARE * rate_hz / 2
     least_hz = _LEAST_BINS * rate_hz / settings.dwell_samples(rate_hz)

@@ -69,7 +69,9 @@ def _draw_occupancy(axes: Axes, summary: Summary, places: Floats, widths: Floats
     for tops, colours in ((np.ones(len(places)), backs), (shares, fronts)):
         corners = np.dstack([corners_x, np.outer(tops, [0, 1, 1, 0])])[read]
         many = len(places) > _MOST_INTERVALS
-        axes.add_collection(PolyCollection(list(corners), fc=colours, lw=0, rasterized=many))
+        # An outline keeps a bar that is narrower than a pixel in sight.
+        bars = PolyCollection(list(corners), color=colours, lw=0.7 * many, rasterized=many)
+        axes.add_collection(bars)
     if len(places) <= _MOST_INTERVALS:
         lows, highs = _values(summary, "occupancy_low"), _values(summary, "occupancy_high")
         axes.vlines(places, lows, highs, color=INK, linewidth=1)

@@ -150,3 +150,12 @@ def test_packets_in_the_skirt_of_the_filter_are_busy():
     droop_db = -150 * np.maximum(2 * np.abs(np.fft.fftfreq(air.count)) - 0.7, 0)
     air.samples[:] = np.fft.ifft(spectra * 10 ** (droop_db / 20)).ravel()
     assert air.judge([Band(8.4e6, 1e6)]).words == "B"
+
+
+@pytest.mark.parametrize(("rate_hz", "snr_db"), [(2e6, 3), (20e6, 2), (20e6, 4)])
+def test_weak_symbols_that_fill_the_view_are_never_surely_idle(rate_hz, snr_db):
+    air = Air(rate_hz, 20)
+    on = np.arange(len(air.samples)) / rate_hz % 250e-6 < 71e-6
+    air.samples += air.noise(len(on)) * on * np.float32(10 ** (snr_db / 20))
+    found = air.judge([Band(rate_hz / 5, rate_hz / 5)])
+    assert (found.busy + found.unsure).all()

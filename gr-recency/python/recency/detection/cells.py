@@ -1,8 +1,7 @@
 """Cells of time and frequency: what IQ, logs and tables all become, and the record of them."""
 
 from collections import deque
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +15,8 @@ _HISTORY_LEVELS = 2**19
 _LEAST_HISTORY_ROWS = 32
 """Long rows get a shorter history, so that an estimate takes milliseconds."""
 _HISTORY_FRAMES = 4096
+SAMPLE_DWELLS = 5
+"""Kept as samples, for what spectra cannot tell. Their median ignores a burst or two."""
 
 
 class Cells(NamedTuple):
@@ -26,7 +27,7 @@ class Cells(NamedTuple):
         frames: Rows x bands x the frames within a dwell of IQ; a log has none.
         strips: Rows x strips x frames, likewise.
         sound: The row can show that a band is idle, and what the floor is.
-        sample: One of the dwells.
+        sample: The start of a few of the dwells.
     """
 
     power: Power
@@ -62,12 +63,12 @@ class Record(NamedTuple):
     Attributes:
         power: Rows of bins.
         strips: For IQ, some rows x a few wide strips of bins x frames.
-        dwell: For IQ, gives the samples of one of the rows.
+        dwells: For IQ, the samples of a few recent rows.
     """
 
     power: Power
     strips: Power | None = None
-    dwell: Callable[[], Samples] | None = None
+    dwells: Sequence[Samples] = ()
 
 
 class History:
@@ -81,13 +82,14 @@ class History:
         self._most = min(_HISTORY_ROWS, max(_LEAST_HISTORY_ROWS, _HISTORY_LEVELS // bin_count))
         self.rest_rows = 4 * self._most if self._most < _HISTORY_ROWS else 0
         self._rows: deque[tuple[Power, Power, float]] = deque(maxlen=self._most)
-        self._sample: RawDwells | None = None
+        self._samples: deque[tuple[RawDwells, int]] = deque(maxlen=SAMPLE_DWELLS)
 
     def add(self, cells: Cells, fit: Mask, gain: Floats) -> None:
         """Take in the rows that are `fit`, and the gain that each was measured with."""
         for row in fit.nonzero()[0][-self._most :].tolist():
             self._rows.append((cells.power[row], cells.strips[row], gain[row]))
-        self._sample = cells.sample
+        if cells.sample:
+            self._samples.extend((cells.sample, row) for row in range(len(cells.sample.parts)))
 
     def keep(self, count: int) -> None:
         """Drop all but the latest rows."""
@@ -101,7 +103,7 @@ class History:
         power = np.array(rows) / gain
         power[~((power > 0) & (power < np.inf))] = np.nan
         if not frames[0].size:
-            return Record(power, None, self._sample and partial(self._sample.samples, 0))
+            return Record(power)
         step = -(-len(frames) * frames[0].shape[1] // _HISTORY_FRAMES)
         strips = np.array(frames[::step]) / gain[::step, None]
-        return Record(power, strips, self._sample and partial(self._sample.samples, 0))
+        return Record(power, strips, [raw.samples(row) for raw, row in self._samples])

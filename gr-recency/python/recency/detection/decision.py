@@ -72,6 +72,7 @@ class Rule(NamedTuple):
     Attributes:
         weights: One over what each bin reads when idle; 0 where that is not known.
         finds_images, is_log: Flags.
+        impulse: As `Crackle.most`.
     """
 
     bands: Limits
@@ -80,6 +81,7 @@ class Rule(NamedTuple):
     weights: Power
     finds_images: int
     is_log: int
+    impulse: float
     work: Workspace
 
 
@@ -203,7 +205,7 @@ def _has_own_pulse(frames: Power, strips: Power, floor: float, rule: Rule, band:
     limits, steady, work = rule.tests.short[band], rule.tests.steady[band], rule.work
     if not (len(limits) and has_pulse(frames[band], floor, steady, limits, work.frame_windows)):
         return False
-    remove_impulses(frames[band], strips, work.frames, work.strips)
+    remove_impulses(frames[band], strips, rule.impulse, work.frames, work.strips)
     return has_pulse(work.frames, floor, steady, limits, work.frame_windows)
 
 

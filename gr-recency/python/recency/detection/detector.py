@@ -13,8 +13,9 @@ from recency.detection.cells import Cells
 from recency.detection.cfar import Frames, plan_tests
 from recency.detection.coverage import place_bands
 from recency.detection.decision import DIP, HELD, IMAGE, Limits, Rows, Rule, Workspace, decide
-from recency.detection.floor import Floor, Strips
+from recency.detection.floor import Floor
 from recency.detection.ghosts import clipping_lift
+from recency.detection.pulses import Crackle, Strips
 from recency.detection.reading import Reading, Readings, Spectrum
 from recency.detection.settings import DetectorSettings
 from recency.detection.tracking import FloorTracker, Span
@@ -153,7 +154,10 @@ class Detector:
         multiscale = settings.detector == "multiscale" and settings.threshold_db is None
         margin = 10 ** (settings.margin_db / 10)
         tests = plan_tests(bins, ranges, self._frames, settings.pfa, margin, multiscale)
-        tests = tests._replace(short=tests.short * (floor.impulsiveness if floor else 1.0))
+        crackle = floor.crackle if floor else Crackle()
+        # A pulsed signal raises the mean of the dwell that its own pulses are measured against.
+        eased = math.sqrt(margin) if crackle.is_signal else 1.0
+        tests = tests._replace(short=tests.short * crackle.crest / eased)
         unknown = np.full(len(self._bands), np.nan)
         follows_gain = np.isnan(self._given)
         level = np.where(follows_gain, floor.band if floor else unknown, self._given)
@@ -175,7 +179,16 @@ class Detector:
             np.divide(1, floor.reference, out=weights, where=floor.reference > 0, casting="unsafe")
         work = Workspace.of(len(weights), self._frames.number, tests)
         finds_images = int(multiscale and bins.from_iq)
-        return Rule(limits, tests, bins.usable, weights, finds_images, int(not bins.from_iq), work)
+        return Rule(
+            limits,
+            tests,
+            bins.usable,
+            weights,
+            finds_images,
+            int(not bins.from_iq),
+            crackle.most,
+            work,
+        )
 
     def spectrum(self, power: Power, floor: Floor | None, gain: float, table: Floats) -> Spectrum:
         """One row's bins, beside the floor and the thresholds that it was judged by."""

@@ -2,18 +2,17 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from recency.detection.baseline import Baseline, find_baseline
-from recency.detection.bins import BinRanges, Bins, Floats, Ints, Mask, Power
+from recency.detection.bins import BinRanges, Bins, Floats, Ints, Mask
 from recency.detection.cells import Record
 from recency.detection.excision import Quiet, excise
-from recency.detection.gain import JUMP, GainMeter
-from recency.detection.gamma import order_ratio
+from recency.detection.gain import GainMeter
 from recency.detection.hops import hop_response
 from recency.detection.lines import find_lines
+from recency.detection.pulses import Crackle, Strips, find_crackle, gaps_in_time, unfilled_rows
 from recency.detection.scatter import estimate_looks
 
 COLOUR = 10 ** (3.0 / 10)
@@ -26,30 +25,14 @@ _LINE_LIFT = 10 ** (6.0 / 10)
 _COARSE_HZ = 50e3
 _COARSE_LINE = 10 ** (10.0 / 10)
 """In bins this wide a microphone looks like a line, so one this strong leaves its band in doubt."""
-_GAP = 10 ** (2.0 / 10)
-"""Short cells must lie this far under whole rows to show gaps in a signal."""
-STRIP_LOOKS = 24
-"""A cell of this many looks scatters by under 1 dB, so a gap in a signal stands out."""
-_ROW_CELLS = 32
-_FILLED_SHARE = 0.7
-"""Of those cells. Narrower signals leave enough of the spectrum for the baseline."""
-IMPULSE = 10 ** (6.0 / 10)
-"""Switching supplies and ignition lift single frames of a whole tuning by up to this much."""
-_CREST_SHARE = 0.7
-"""A little over the median, so that Gaussian noise is not called impulsive by chance."""
+_SUSPECT = 10 ** (1.0 / 10)
+"""Where a pulsed signal fills the view, a band this far over the baseline may well hold it."""
 _PRIOR_EVIDENCE = 8
 """Noise strays from the baseline by about 1.5 dB, which is what this many looks scatter by."""
 _DIP_EVIDENCE = 64
 """A floor that is too low raises false alarms, so a dip needs more."""
 _LEAST_EVIDENCE = 64
 """A whole floor that rests on fewer looks is in doubt."""
-
-
-class Strips(NamedTuple):
-    """The bins of each strip, and the gamma shape of one frame of it."""
-
-    ranges: BinRanges
-    shape: Floats
 
 
 @dataclass(frozen=True)
@@ -61,11 +44,10 @@ class Floor:
         baseline: The noise in each bin, without its finer colour.
         reference: What each bin reads when idle, with bumps and lines.
         band: What each band reads when idle.
-        doubt: A band's floor under the other reading of a doubtful dip; else 0.
+        doubt: If a band's floor is in doubt, the highest that it could be; else 0.
         quiet: The quiet level of each bin, signal or not.
         lines: The bins of steady single lines.
         level: That of the baseline as a whole.
-        impulsiveness: How much higher than Gaussian noise the frames of most dwells peak.
     """
 
     bins: Bins
@@ -77,7 +59,7 @@ class Floor:
     lines: Mask
     meter: GainMeter
     level: float
-    impulsiveness: float
+    crackle: Crackle
 
 
 def estimate_floor(
@@ -96,11 +78,11 @@ def estimate_floor(
     """
     if not bins.from_iq:
         bins = replace(bins, looks=estimate_looks(record.power, bins))
-    record = record._replace(power=_unfilled_rows(record.power, bins, slack))
+    record = record._replace(power=unfilled_rows(record.power, bins, slack))
     quiet = excise(record.power, bins.looks, slack)
     hops = hop_response(bins, record.power, quiet)
     quiet = Quiet(quiet.level * hops.recovery, quiet.evidence)
-    gaps, depths = _gaps_in_time(strips, record, quiet, slack)
+    gaps, depths = gaps_in_time(strips, record, quiet, slack)
     levelled = Quiet(np.minimum(quiet.level, gaps) / hops.gain, quiet.evidence)
     trusted = hops.trusted & bins.usable
     fitted = find_baseline(bins, levelled, trusted, hops.doubtful_lift)
@@ -110,7 +92,7 @@ def estimate_floor(
     baseline = baselines.chosen
 
     steady = bins.usable & (quiet.at_least > _BUMP * baseline)
-    lines = find_lines(bins, quiet.level - baseline, steady, record.dwell)
+    lines = find_lines(bins, quiet.level - baseline, steady, record.dwells)
     if lowest_quiet is not None:
         lines &= ~(quiet.level > _BUMP * lowest_quiet)
     noise = _blend(quiet, baseline, steady, _BUMP)
@@ -122,66 +104,22 @@ def estimate_floor(
     highest, lowest, chosen = (
         _band_floor(band_quiet, bands.mean(each), spurs, bands.counts) for each in baselines
     )
-    doubt = np.where(np.minimum(highest, band_quiet.at_least) > COLOUR * lowest, highest, 0.0)
+    crackle = find_crackle(bins, strips, record) if strips else Crackle()
+    in_doubt = np.sum(quiet.evidence[trusted & (quiet.level > 0)]) < _LEAST_EVIDENCE
+    # Unless most of the view shows the gaps between the pulses, the baseline holds them too.
+    blurred = 2 * np.count_nonzero(depths[trusted] < 1) < trusted.sum()
+    raised = band_quiet.at_least > _SUSPECT * bands.mean(baseline)
+    in_doubt |= crackle.ceaseless & (blurred | raised)
     if not bins.from_iq and bins.width_hz >= _COARSE_HZ:
-        hidden = bands.mean(1.0 * (lines & (quiet.level > _COARSE_LINE * baseline))) > 0
-        doubt = np.where(hidden, np.maximum(doubt, chosen), doubt)
+        in_doubt |= bands.mean(1.0 * (lines & (quiet.level > _COARSE_LINE * baseline))) > 0
+    beside_dip = np.minimum(highest, band_quiet.at_least) > COLOUR * lowest
+    doubt = np.where(beside_dip, highest, np.where(in_doubt, chosen, 0.0))
     is_noise = trusted & (gaps == np.inf) & (quiet.at_least <= COLOUR * baseline)
-    if np.sum(quiet.evidence[trusted & (quiet.level > 0)]) < _LEAST_EVIDENCE:
-        doubt = np.maximum(doubt, chosen)
     meter = GainMeter(bins, record.power, quiet.level, is_noise, steady, slack)
     level = float(np.median(baseline[trusted])) if trusted.any() else math.nan
-    impulsiveness = _impulsiveness(record.strips, strips.shape) if strips else 1.0
     return Floor(
-        bins, baseline, reference, chosen, doubt, quiet.level, lines, meter, level, impulsiveness
+        bins, baseline, reference, chosen, doubt, quiet.level, lines, meter, level, crackle
     )
-
-
-def _impulsiveness(strips: Power | None, shape: Floats) -> float:
-    """The median crest factor of a dwell, in the median strip, over that of Gaussian noise."""
-    if strips is None or not len(strips := strips[~np.isnan(strips).any(axis=(1, 2))]):
-        return 1.0
-    crests = np.median(strips.max(axis=2) / strips.mean(axis=2), axis=0)
-    count = strips.shape[2]
-    gaussian = order_ratio(float(np.median(shape)), count - 1, count, np.array(_CREST_SHARE))
-    return float(np.clip(np.sort(crests)[(len(crests) - 1) // 2] / gaussian, 1, IMPULSE))
-
-
-def _unfilled_rows(power: Power, bins: Bins, slack: float) -> Power:
-    """Leave out the rows in which a signal fills the view.
-
-    A single unaveraged bin scatters too much to tell them from the rest, so wide cells decide.
-    """
-    places = np.flatnonzero(bins.flat if bins.from_iq else bins.usable)
-    size = math.ceil(STRIP_LOOKS / bins.looks)
-    count = min(_ROW_CELLS, len(places) // size)
-    if size == 1 or count == 0:
-        return power
-    starts = np.linspace(0, len(places) - size, count, dtype=int)
-    levels = power[:, places[starts[:, None] + np.arange(size)]].mean(axis=2)
-    quiet = excise(levels, float(bins.shape(np.array([size]))[0]), slack)
-    # A strong steady signal would hardly rise.
-    watched = quiet.level <= _BUMP * np.sort(quiet.level)[count // 5]
-    risen = np.count_nonzero(watched & (levels > JUMP * quiet.level), axis=1)
-    filled = risen > _FILLED_SHARE * watched.sum()
-    return power if filled.all() else power[~filled]
-
-
-def _gaps_in_time(
-    strips: Strips | None, record: Record, quiet: Quiet, slack: float
-) -> tuple[Floats, Floats]:
-    """Where frames dip under the quiet level of whole dwells: each bin's level then, and its ratio.
-
-    LTE and Wi-Fi leave bare noise between symbols and packets.
-    """
-    levels, depths = np.full(len(quiet.level), np.inf), np.ones(len(quiet.level))
-    if strips and record.strips is not None:
-        ranges, whole = strips.ranges, strips.ranges.mean(quiet.level)
-        gaps = excise(np.hstack(list(record.strips)).T, strips.shape, slack)
-        for strip in np.flatnonzero(gaps.at_most * _GAP < whole):
-            inside = slice(ranges.starts[strip], ranges.stops[strip])
-            levels[inside], depths[inside] = gaps.level[strip], gaps.level[strip] / whole[strip]
-    return levels, depths
 
 
 def _band_floor(quiet: Quiet, baseline: Floats, spurs: Floats, counts: Ints) -> Floats:

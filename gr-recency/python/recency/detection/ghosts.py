@@ -4,7 +4,7 @@ import numpy as np
 
 from recency.detection.bins import Floats, Power
 from recency.detection.cells import Cells
-from recency.detection.floor import IMPULSE, Floor
+from recency.detection.floor import Floor
 from recency.detection.gain import insert_sorted
 from recency.detection.gamma import order_ratio
 from recency.jit import kernel
@@ -47,7 +47,7 @@ def remove_images(power: Power, rest: Power) -> None:
 
 
 @kernel
-def remove_impulses(frames: Power, strips: Power, rest: Power, work: Power) -> None:
+def remove_impulses(frames: Power, strips: Power, most: float, rest: Power, work: Power) -> None:
     """A noise blanker: take out of each of a band's frames the rise that most strips share."""
     count, means, rises = len(strips), work[0], work[1]
     for strip in range(count):
@@ -60,7 +60,7 @@ def remove_impulses(frames: Power, strips: Power, rest: Power, work: Power) -> N
             level += strips[strip, i] / count
             insert_sorted(rises, strip, strips[strip, i] / means[strip])
         if level > 0:
-            shared = min(max(rises[(count - 1) // 2], 1.0), IMPULSE)
+            shared = min(max(rises[(count - 1) // 2], 1.0), most)
             rest[i] = max(frames[i] - _SPLATTER * level, 0.0) / shared
         else:
             rest[i] = frames[i]

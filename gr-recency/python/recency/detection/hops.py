@@ -63,7 +63,7 @@ def hop_response(bins: Bins, record: Power, quiet: Quiet) -> HopResponse:
     if len(grid) >= _LEAST_HOPS:
         shape_db, dips = _shared_shape(decibels(quiet.level[grid]))
         found.trusted[:] = True
-        evidence = np.median(quiet.evidence) * len(grid)
+        evidence = float(np.median(quiet.evidence)) * len(grid)
         if np.abs(shape_db).max() > decibels(ratio_at(evidence, _SHAPE_SIGMAS)):
             found.gain[grid] = 10 ** (shape_db / 10)
         found.trusted[grid] = ~dips

@@ -1,7 +1,7 @@
 """Steady single lines, which may be the receiver's own spurs."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -24,14 +24,12 @@ _PURE_SHARE = 0.5
 """A carrier has at least this share of its power in three of those finer bins."""
 
 
-def find_lines(
-    bins: Bins, excess: Floats, steady: Mask, dwell: Callable[[], Samples] | None
-) -> Mask:
+def find_lines(bins: Bins, excess: Floats, steady: Mask, dwells: Sequence[Samples]) -> Mask:
     """Which `steady` bins belong to a carrier with no modulation, or to the hump at DC.
 
     Args:
         excess: The quiet level over the baseline, in linear power.
-        dwell: Gives some samples, in which a narrow modulated signal is told from a carrier.
+        dwells: Some samples, in which a narrow modulated signal is told from a carrier.
     """
     lines = np.zeros(len(steady), bool)
     excess = np.where(excess > 0, excess, 0.0)
@@ -42,8 +40,8 @@ def find_lines(
         lines[start:stop] = run.sum() <= _LINE_BINS * bins.padding * run.max() and np.count_nonzero(
             run > _LOBE_SHARE * run.max()
         ) <= math.ceil(_LOBE_BINS * bins.padding - 0.1)
-    if dwell and bins.looks >= _LEAST_ZOOM and lines.any():
-        _drop_modulated(lines, dwell())
+    if dwells and bins.looks >= _LEAST_ZOOM and lines.any():
+        _drop_modulated(lines, dwells[-1])
     if bins.from_iq:
         lines |= _dc_hump(bins, widened)
     return lines

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from recency.detection.bins import BinRanges, Bins, Floats, Ints
-from recency.detection.cells import Cells
+from recency.detection.cells import SAMPLE_DWELLS, Cells
 from recency.detection.cfar import Frames
 from recency.detection.dwell import RawDwells, Tuning
 from recency.detection.faults import find_faults
-from recency.detection.floor import STRIP_LOOKS, Strips
+from recency.detection.pulses import STRIP_LOOKS, Strips
 from recency.detection.stft import Stft
 
 _FRAME = 1024
@@ -33,6 +33,8 @@ _STRIPS = 8
 _LEAST_SKIRT_BINS = 16
 _STRIP_GUARD_BINS = 4
 """Between DC and a strip, so that a wandering DC offset cannot hide the gaps in a signal."""
+_SAMPLE_LENGTH = 2**17
+"""Of a dwell that is kept as samples: 6 ms at 20 MS/s."""
 MOST_DEAD_SHARE = 0.1
 """With more of a dwell dead, a burst may have been lost with it."""
 
@@ -104,7 +106,8 @@ class Spectrogram:
             power /= np.where(dead < 1, 1 - dead, np.nan)[:, None]
             strips[dead > 0] = np.nan  # Dead frames are no gaps in a signal.
         sound = (dead <= MOST_DEAD_SHARE) & (power[:, 0] < np.inf)
-        sample = dwells._replace(parts=dwells.parts[-1:].copy())
+        step = -(-len(power) // SAMPLE_DWELLS)
+        sample = dwells._replace(parts=dwells.parts[::step, : 2 * _SAMPLE_LENGTH].copy())
         return Cells(power, frames, strips, sound, clipped, sample)
 
 

@@ -8,8 +8,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from recency.detection.bins import BinRanges, Bins, Floats, Mask
 from recency.detection.cells import Cells, History
-from recency.detection.floor import Floor, Strips, estimate_floor
+from recency.detection.floor import Floor, estimate_floor
 from recency.detection.gain import FALL_ROWS, FALLEN, RISEN, Drift
+from recency.detection.pulses import Strips
 
 OPENING_ROWS = 64
 """Rows that are learnt as they come, and seen at once in a file. After them the floor is settled,

@@ -67,8 +67,9 @@ def check(cost: Cost, samples: int) -> None:
     """A fast run counts only if it got through the whole file and judged it rightly."""
     summary = json.loads(cost.stdout)
     assert summary["slots"] == samples // 20_000, summary["slots"]
-    idle = [band["idle_fraction"] for band in summary["bands"]]
-    assert idle == [float(number != BUSY_BAND) for number in range(8)], idle
+    assert all(band["readings"] == summary["slots"] for band in summary["bands"])
+    busy = [band["occupancy"] for band in summary["bands"]]
+    assert busy == [float(number == BUSY_BAND) for number in range(8)], busy
 
 
 def main() -> None:
@@ -88,13 +89,18 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "capture.cs8")
         write_recording(path, args.megabytes)
-        replay = [sys.executable, "-m", "recency", "replay", str(path), *REPLAY.split()]
+        replay, survey = (
+            [sys.executable, "-m", "recency", command, str(path), *REPLAY.split()]
+            for command in ("replay", "survey")
+        )
         commands = {
             "stock chain": [sys.executable, __file__, "--stock", str(path)],
             "block with samples": [sys.executable, __file__, "--with-samples", str(path)],
             "--engine gnuradio": [*replay, "--engine", "gnuradio"],
             "--engine direct": [*replay, "--engine", "direct"],
+            "survey": survey,
         }
+        measure(survey)  # The first run compiles.
         rounds = [[measure(command) for command in commands.values()] for _ in range(args.repeats)]
     stock_s = statistics.median(costs[0].wall_s for costs in rounds)
     print(f"{'':18} {'wall s':>7} {'CPU s':>7} {'MS/s':>6} {'x stock':>8} {'peak MB':>8}")

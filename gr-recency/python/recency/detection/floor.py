@@ -82,7 +82,7 @@ def estimate_floor(
     quiet = excise(record.power, bins.looks, slack)
     hops = hop_response(bins, record.power, quiet)
     quiet = Quiet(quiet.level * hops.recovery, quiet.evidence)
-    gaps, depths = gaps_in_time(strips, record, quiet, slack)
+    gaps, depths, shallow = gaps_in_time(strips, record, quiet, slack)
     levelled = Quiet(np.minimum(quiet.level, gaps) / hops.gain, quiet.evidence)
     trusted = hops.trusted & bins.usable
     fitted = find_baseline(bins, levelled, trusted, hops.doubtful_lift)
@@ -106,10 +106,9 @@ def estimate_floor(
     )
     crackle = find_crackle(bins, strips, record) if strips else Crackle()
     in_doubt = np.sum(quiet.evidence[trusted & (quiet.level > 0)]) < _LEAST_EVIDENCE
-    # Unless most of the view shows the gaps between the pulses, the baseline holds them too.
-    blurred = 2 * np.count_nonzero(depths[trusted] < 1) < trusted.sum()
-    raised = band_quiet.at_least > _SUSPECT * bands.mean(baseline)
-    in_doubt |= crackle.ceaseless & (blurred | raised)
+    # Where the gaps between a signal's pulses are blurred, the baseline holds the signal too.
+    suspect = (bands.mean(depths) < 1) & (band_quiet.at_least > _SUSPECT * bands.mean(baseline))
+    in_doubt |= crackle.is_signal & (shallow | suspect)
     if not bins.from_iq and bins.width_hz >= _COARSE_HZ:
         in_doubt |= bands.mean(1.0 * (lines & (quiet.level > _COARSE_LINE * baseline))) > 0
     beside_dip = np.minimum(highest, band_quiet.at_least) > COLOUR * lowest

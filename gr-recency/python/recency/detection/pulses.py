@@ -14,6 +14,8 @@ from recency.detection.gamma import order_ratio
 
 _GAP = 10 ** (2.0 / 10)
 """Short cells must lie this far under whole rows to show gaps in a signal."""
+_SHALLOW_GAP = 10 ** (0.8 / 10)
+"""Sporadic pulses stay under this, since the dwells without them set the quiet level."""
 STRIP_LOOKS = 24
 """A cell of this many looks scatters by under 1 dB, so a gap in a signal stands out."""
 _ROW_CELLS = 32
@@ -46,13 +48,11 @@ class Crackle(NamedTuple):
         crest: How much higher than Gaussian noise they peak, if they are impulses; else 1.
         most: The largest rise of a whole frame that passes for an impulse.
         is_signal: They last too long to be impulses.
-        ceaseless: No dwell is without them.
     """
 
     crest: float = 1.0
     most: float = _IMPULSE
     is_signal: bool = False
-    ceaseless: bool = False
 
 
 def find_crackle(bins: Bins, strips: Strips, record: Record) -> Crackle:
@@ -60,9 +60,8 @@ def find_crackle(bins: Bins, strips: Strips, record: Record) -> Crackle:
     crest = _crest(record.strips, strips.shape)
     if crest > _PLAIN_CREST and record.dwells:
         lags = np.unique(np.ceil(_LAGS_S * bins.width_hz * len(bins.center_hz)).astype(int))
-        lasting = [_power_correlation(dwell, lags) > _LASTING for dwell in record.dwells]
-        if 2 * sum(lasting) > len(lasting):
-            return Crackle(1.0, 1.0, is_signal=True, ceaseless=all(lasting))
+        if np.median([_power_correlation(dwell, lags) for dwell in record.dwells]) > _LASTING:
+            return Crackle(1.0, 1.0, is_signal=True)
     return Crackle(min(crest, _IMPULSE))
 
 
@@ -110,18 +109,28 @@ def unfilled_rows(power: Power, bins: Bins, slack: float) -> Power:
     return power if filled.all() else power[~filled]
 
 
-def gaps_in_time(
-    strips: Strips | None, record: Record, quiet: Quiet, slack: float
-) -> tuple[Floats, Floats]:
-    """Where frames dip under the quiet level of whole dwells: each bin's level then, and its ratio.
+class Gaps(NamedTuple):
+    """Where frames dip under the quiet level of whole dwells.
 
-    LTE and Wi-Fi leave bare noise between symbols and packets.
+    Attributes:
+        levels, depths: For each bin, its level then and the ratio of the two; else infinity and 1.
+        shallow: Most strips dip a little, as they do under pulses too short for the frames.
     """
-    levels, depths = np.full(len(quiet.level), np.inf), np.ones(len(quiet.level))
-    if strips and record.strips is not None:
-        ranges, whole = strips.ranges, strips.ranges.mean(quiet.level)
-        gaps = excise(np.hstack(list(record.strips)).T, strips.shape, slack)
-        for strip in np.flatnonzero(gaps.at_most * _GAP < whole):
-            inside = slice(ranges.starts[strip], ranges.stops[strip])
-            levels[inside], depths[inside] = gaps.level[strip], gaps.level[strip] / whole[strip]
-    return levels, depths
+
+    levels: Floats
+    depths: Floats
+    shallow: bool = False
+
+
+def gaps_in_time(strips: Strips | None, record: Record, quiet: Quiet, slack: float) -> Gaps:
+    """LTE and Wi-Fi leave bare noise between symbols and packets."""
+    found = Gaps(np.full(len(quiet.level), np.inf), np.ones(len(quiet.level)))
+    if not strips or record.strips is None:
+        return found
+    ranges, whole = strips.ranges, strips.ranges.mean(quiet.level)
+    gaps = excise(np.hstack(list(record.strips)).T, strips.shape, slack)
+    for strip in np.flatnonzero(gaps.at_most * _GAP < whole):
+        inside = slice(ranges.starts[strip], ranges.stops[strip])
+        found.levels[inside] = gaps.level[strip]
+        found.depths[inside] = gaps.level[strip] / whole[strip]
+    return found._replace(shallow=bool(_SHALLOW_GAP < np.median(whole / gaps.level) <= _GAP))

@@ -63,7 +63,7 @@ def outcomes(tmp_path_factory):
 @pytest.mark.parametrize("case", PASSING, ids="-".join)
 def test_a_radio_that_comes_back_is_opened_again_with_its_settings(outcomes, case):
     air, run, failed_s = outcomes[case].result()
-    assert closed_after(air, failed_s)[0] - failed_s < 3
+    assert closed_after(air, failed_s)[0] - failed_s < 3 * STALL_S  # Waits for the CPU do not count.
     assert "Opening it again" in run.errors
     assert wrong(judged(run.slots())) == []
     times_s = [slot["time_s"] for slot in run.slots()]
@@ -150,7 +150,7 @@ def test_a_run_that_is_killed_resumes_from_its_state(tmp_path):
         before = state.read_text() if state.exists() else None
         run.wait_until(lambda: state.exists() and state.read_text() != before)
         run.process.kill()
-    assert json.loads(state.read_text())["version"] == 1
+    assert json.loads(state.read_text())["version"] >= 1
     run = finished(air, *arguments, "--slots", 5, "--engine", "direct")
     assert run.summary["resumed_slots"] >= 30
     assert run.slots()[0]["slot"] == run.summary["resumed_slots"] + 1

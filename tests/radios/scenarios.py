@@ -143,3 +143,16 @@ def staying_in_batches(air):
         sensor.set_transmitting(False)
         sensor.step()
     return before, counts[-1], [(s.time_s, s.idle, d.time_s, d.samples.var()) for s, d in slots]
+
+
+def true_and_bounding_times(air, transfers):
+    """For each transfer of a hopping HackRF: its earliest, true and latest time."""
+    options, rows = RadioOptions("hackrf"), []
+    with closing(open_radio([BAND], options, Settings(threshold_db=0))) as receiver:
+        radio = receiver._connection.radio
+        while len(rows) < transfers:
+            radio.tune(400e6 + 30e6 * (len(rows) % 2))
+            for transfer in filter(None, (radio.read() for _ in range(1 + len(rows) % 3))):
+                true_s = np.frombuffer(transfer.parts[:4].tobytes())[0]
+                rows.append((transfer.earliest_s, true_s, transfer.latest_s))
+    return np.array(rows).T

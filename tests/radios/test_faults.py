@@ -63,7 +63,9 @@ def outcomes(tmp_path_factory):
 @pytest.mark.parametrize("case", PASSING, ids="-".join)
 def test_a_radio_that_comes_back_is_opened_again_with_its_settings(outcomes, case):
     air, run, failed_s = outcomes[case].result()
-    assert closed_after(air, failed_s)[0] - failed_s < 3 * STALL_S  # Waits for the CPU do not count.
+    assert (
+        closed_after(air, failed_s)[0] - failed_s < 3 * STALL_S
+    )  # Waits for the CPU do not count.
     assert "Opening it again" in run.errors
     assert wrong(judged(run.slots())) == []
     times_s = [slot["time_s"] for slot in run.slots()]

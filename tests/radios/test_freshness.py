@@ -108,3 +108,11 @@ def test_on_one_tuning_dwells_are_judged_in_batches_and_each_keeps_its_own_verdi
     assert 0.2 < idle.mean() < 0.6
     assert not idle[powers > 10**-2.5].any()
     assert idle[powers < 10**-3.2].all()
+
+
+def test_under_load_a_hackrfs_samples_lie_between_their_earliest_and_latest_times(tmp_path):
+    with busy_cores():
+        times_s = called(Air(tmp_path, stamped=1), scenarios.true_and_bounding_times, 500)
+    earliest_s, true_s, latest_s = times_s
+    assert (earliest_s < true_s + 0.0005).all()  # Half of the profile's settle_s.
+    assert (true_s < latest_s).all()

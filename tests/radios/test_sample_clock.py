@@ -25,7 +25,7 @@ def test_no_sample_is_dated_later_than_it_was_taken(drift, transfers):
 
 
 @pytest.mark.parametrize("loss_s", [0, 0.0003, 0.0008])
-@pytest.mark.parametrize("late_share", [0, 0.3, 0.6])
+@pytest.mark.parametrize("late_share", [0, 0.3, 0.6, 1])
 def test_the_losses_at_tunes_are_followed_from_beneath(loss_s, late_share):
     rng, lag_s = np.random.default_rng(1), 0.0011
     clock, taken_s, now_s, errors_s = SampleClock(RATE_HZ, 0, LossEstimate(lag_s)), 0.003, 0, []
@@ -41,8 +41,8 @@ def test_the_losses_at_tunes_are_followed_from_beneath(loss_s, late_share):
         empty_s, now_s = now_s if came_s > now_s else None, max(now_s, came_s)
         errors_s.append(clock.count(SAMPLES, now_s, empty_s)[0] - taken_s)
         taken_s = end_s
-    assert max(errors_s) < 0.0005  # A third of the profile's settle_s.
-    assert np.median(errors_s) > (-0.002 if loss_s < 0.0005 else -0.015)
+    assert max(errors_s) < 0.0005  # Half of the profile's settle_s.
+    assert np.median(errors_s) > (-0.002 if loss_s < 0.0005 and late_share < 0.5 else -0.02)
 
 
 def run_for(clock, transfers, start_s, late_s):

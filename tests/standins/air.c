@@ -198,6 +198,12 @@ bool air_stop(struct stream *stream) {
     return !sem_post(&stream->cancelled);
 }
 
+static void wait_until(struct stream *stream, double time_s) {
+    struct timespec until = timespec_of(time_s);
+    while (stream->running && air_now() < time_s)
+        sem_clockwait(&stream->cancelled, CLOCK_MONOTONIC, &until);
+}
+
 /* A transfer fills only once the host has submitted it again. So a thread that is a little late
  * hands over old transfers in a rush, and one that is very late loses samples, unreported. */
 void air_stream(struct stream *stream) {
@@ -219,12 +225,12 @@ void air_stream(struct stream *stream) {
             late_s += between(0, hiccup_s);
             next_hiccup_s = start_s + length_s + late_s + every_s;
         }
-        for (double due_s; stream->running && air_now() < (due_s = end_of(start_s, length_s) + late_s);) {
-            struct timespec until = timespec_of(due_s);
-            sem_clockwait(&stream->cancelled, CLOCK_MONOTONIC, &until);
-        }
+        while (stream->running && air_now() < end_of(start_s, length_s))
+            wait_until(stream, end_of(start_s, length_s));
+        if (stream->running) air_receive(&stream->chain, start_s, count, stream->format, bytes);
+        wait_until(stream, end_of(start_s, length_s) + late_s);
         if (stream->running && air_flows()) {
-            air_receive(&stream->chain, start_s, count, stream->format, bytes);
+            if (air_setting("stamped", 0)) memcpy(bytes, &start_s, sizeof start_s);
             stream->deliver(bytes, stream->transfer_bytes, stream->context);
         }
         *submitted = air_now();

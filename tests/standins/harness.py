@@ -35,6 +35,7 @@ SETTINGS = {
     "lo_scale": 1.0,  # The LO goes to this times what was asked for, and `lo_error_hz` more.
     "lo_error_hz": 0.0,
     "inverted": 0,  # 1 swaps I and Q.
+    "stamped": 0,  # 1 starts each transfer with its first sample's true time, as a double.
     "dongles": 1,  # How many RTL-SDRs, up to two. They have one serial.
     "product": "RTL2838UHIDIR",
     "usrp_time_s": 0,  # What a USRP's clock reads when it is opened.

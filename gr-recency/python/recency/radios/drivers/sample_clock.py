@@ -16,7 +16,8 @@ CLOCK_TOLERANCE = 200e-6
 _WATCHED_S = 0.25  # Long enough for even a busy computer to deliver one transfer promptly.
 _LEAST_WATCHED = 8
 _KEPT_STARTS = 3
-_FITTED, _LEAST_FITTED = 40, 12  # On a HackRF, 40 transfers are that same quarter of a second.
+_FITTED, _LEAST_FITTED = 40, 16  # On a HackRF, 40 transfers are that same quarter of a second.
+_USUAL = 0.6  # This quantile kept the estimate under the truth with both cores overloaded.
 _LOSSES_S = np.linspace(0, 0.0005, 26)  # A tune is thought to drop 0.2 to 0.4 ms.
 
 
@@ -25,8 +26,9 @@ class LossEstimate:
 
     Each transfer that we waited for is a point: the tunes so far, and how long after its counted
     end it came. Lateness only lifts a point, so the highest line beneath them all follows the
-    losses (the linear programme that Moon, Skelly and Towsley use for clock skew). It assumes that
-    one of the latest transfers came within `lag_s` of its last sample.
+    losses (the linear programme that Moon, Skelly and Towsley use for clock skew). The points on
+    the line are taken to have come within `lag_s` of their last sample. On a busy computer even
+    they may be later, so the points' usual height above the line is taken off as well.
     """
 
     def __init__(self, lag_s: float) -> None:
@@ -54,9 +56,10 @@ class LossEstimate:
         if len(self._points) >= _LEAST_FITTED:
             tunes, late_s = np.array(self._points).T
             tunes -= self._tunes - len(self._tuned_s)
-            heights_s = (late_s - _LOSSES_S[:, None] * tunes).min(axis=1)
-            best = np.argmax(heights_s + _LOSSES_S * tunes.mean())
-            self._lost_s = max(0.0, float(heights_s[best]) - self._lag_s)
+            levelled_s = late_s - _LOSSES_S[:, None] * tunes
+            best = np.argmax(levelled_s.min(axis=1) + _LOSSES_S * tunes.mean())
+            line_s, usual_s = np.sort(levelled_s[best])[[0, int(_USUAL * len(tunes))]]
+            self._lost_s = max(0.0, float(line_s - (usual_s - line_s)) - self._lag_s)
         return self._lost_s
 
 

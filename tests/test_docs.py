@@ -8,7 +8,6 @@ from pathlib import Path
 import pytest
 
 import recency
-from tests.signals import Scene
 
 ROOT = Path(__file__).parents[1]
 PACKAGE = Path(recency.__file__).parent
@@ -30,17 +29,15 @@ def test_docstring_examples(name):
     assert not failed
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
-def test_python_examples_run(page, tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    parts = Scene(50).scale(20).samples().view("f4")
-    (parts * 128 + 128).astype("u1").tofile("meter_868.95M_1M6.cu8")
-    for example in re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.S):
+def test_python_examples_run(capsys):
+    for example in re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S):
         exec(example, {})
-    assert re.search(r"868950000.0 1.0|\n5\n5 0\.8", capsys.readouterr().out)
+    assert re.search(r"\n5\n5 0\.8", capsys.readouterr().out)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [*PAGES, *ROOT.glob("docs/internals/*.md")], ids=lambda page: page.name
+)
 def test_links_lead_somewhere(page):
     for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
         target = page.parent / name if name else page

@@ -47,3 +47,15 @@ def test_its_command_for_a_radio_runs_on_the_hackrf_driver(page, tmp_path):
     air = Air(tmp_path, [Transmitter(2412e6, 16e6)])
     printed = shell(f"{blocks(page, 'sh')[1].strip()} --slots 30", tmp_path, air.environment())
     assert re.search(r"^Best: band (?!0 )", printed, re.M)
+
+
+def test_the_readme_runs_as_typed(tmp_path, monkeypatch, capsys):
+    first, second = blocks("../README.md", "sh")
+    assert re.search(
+        r"^Best: band 14 \(ch 25, .*\), 0% busy: sure\.$", shell(first, tmp_path), re.M
+    )
+    assert "predictive" in shell(second, tmp_path)
+    assert {"survey.png", "run.html"} <= {path.name for path in tmp_path.iterdir()}
+    monkeypatch.chdir(tmp_path)
+    exec(*blocks("../README.md", "python"), {})
+    assert capsys.readouterr().out == "ch 25 0.0 sure\n"

@@ -1,4 +1,6 @@
+import contextlib
 import json
+import re
 
 import numpy as np
 import pytest
@@ -91,3 +93,16 @@ def test_a_state_names_its_bands_and_forgets_what_was_skipped(tmp_path):
     _, summary = run(tmp_path / "state", ROWS, skip="3M/100k")
     assert [band.excluded for band in summary.bands] == [False, False, True]
     assert summary.bands[1].sensed
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_any_damaged_count_is_refused_or_harmless(tmp_path):
+    path, rng = tmp_path / "state", np.random.default_rng(0)
+    run(path, ROWS)
+    text = path.read_text()
+    numbers = list(re.finditer(r"-?[\d.]+|null", text[text.index('"advisor"') :]))
+    for number in rng.choice(numbers, 150):
+        a, b = (text.index('"advisor"') + end for end in number.span())
+        path.write_text(text[:a] + rng.choice(["-5", "0", "99999", "1e300", "null"]) + text[b:])
+        with contextlib.suppress(InputError):
+            json.dumps(run(path, ROWS[:10])[1].as_dict(), allow_nan=False)

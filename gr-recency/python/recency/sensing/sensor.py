@@ -131,7 +131,8 @@ class Sensor:
         except GeneratorExit:
             # After a `break` the run may go on. A sensor that is dropped still frees its radio.
             left_early = True
-            self._finalizer = self._finalizer or weakref.finalize(self, self.source.close)
+            parts = self._announcer, self.source, self._warnings
+            self._finalizer = self._finalizer or weakref.finalize(self, _release, *parts)
             raise
         finally:
             if not left_early:
@@ -175,11 +176,7 @@ class Sensor:
     def close(self) -> None:
         """End the run, and release the radio or the files. The summary remains."""
         self.stopped = True
-        try:
-            self._announcer.end()
-        finally:
-            self.source.close()
-            self._warnings.close()
+        _release(self._announcer, self.source, self._warnings)
 
     def __enter__(self) -> "Sensor":
         return self
@@ -211,6 +208,14 @@ class Sensor:
             hop_s=self.source.hop_s,
             sensing_s=self._last_s - (self._first_s or self._last_s),
         )
+
+
+def _release(announcer: Announcer, source: Source, warnings: WarningLog) -> None:
+    try:
+        announcer.end()
+    finally:
+        source.close()
+        warnings.close()
 
 
 def _without(readings: Readings, bands: Collection[int | None]) -> Readings:

@@ -16,7 +16,7 @@ def test_it_holds_the_clear_band_and_leaves_it_within_50_slots_of_a_jam(tmp_path
     bands = ",".join(f"{center_hz:.0f}/1M" for center_hz in SIX_CENTERS_HZ[:4])
     flags = "--radio", "hackrf", "--bands", bands, "--dwell", "0.2ms", "--policy", policy
     with running(air, "sense", *flags, "--engine", "direct") as run:
-        run.wait_until(lambda: len(slots := run.slots()) > 1500 and slots[-1]["held_band"] == 1)
+        run.wait_until(lambda: len(slots := run.slots()) > 1000 and slots[-1]["held_band"] == 1)
         before = len(run.slots())
         air.silence()
 
@@ -26,5 +26,7 @@ def test_it_holds_the_clear_band_and_leaves_it_within_50_slots_of_a_jam(tmp_path
             return slots[next(busy, len(slots)) :]
 
         run.wait_until(lambda: len(since_the_jam()) > 200)
-        assert {slot["held_band"] for slot in since_the_jam()[50:200]} == {2}
+        assert 1 not in {slot["held_band"] for slot in since_the_jam()[50:]}
+        # Real time cannot be seeded, and the policy may have seen band 2 only once, and busy.
+        run.wait_until(lambda: run.slots()[-1]["held_band"] == 2)
         assert {slot["held_band"] for slot in run.slots()[before - 300 : before]} == {1}

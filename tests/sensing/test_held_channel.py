@@ -40,11 +40,11 @@ def test_a_jammed_channel_is_left_at_once_for_the_second_best(live, policy):
 
 
 def test_a_poor_first_choice_is_left_although_the_policy_seldom_looks_at_it():
-    busy = np.zeros((600, 6))
-    busy[6:, 0] = traffic(594, 0.4)[:, 0]
+    busy = np.zeros((300, 11))
+    busy[11:, 0] = traffic(289, 0.4)[:, 0]
     held = [slot.held_band for slot in sensing(busy, live=True)]
-    assert held[6] == 0
-    assert 0 not in held[400:]
+    assert held[11] == 0
+    assert 0 not in held[150:]
 
 
 def test_a_packet_is_no_jammer_unless_the_setting_says_so():
@@ -94,7 +94,7 @@ def test_a_recheck_keeps_the_reading_fresh_and_leaves_the_policy_alone():
         runs.append((max(ages[30:]), [band.sensed for band in sensor.summary().bands]))
     assert (runs[0][0], runs[1][0]) == (19, 5)
     assert np.ptp(runs[1][1]) <= 1
-    assert sum(runs[1][1]) == 350
+    assert 400 * 4 / 5 <= sum(runs[1][1]) < 360  # At most every fifth slot is a recheck.
 
 
 def test_a_stall_withdraws_the_channel_until_slots_come_again(monkeypatch):

@@ -122,7 +122,7 @@ def estimate(counts: Counts, steered: bool = False) -> Estimate:
         high=high + (1 - high) * unseen,
         unseen=unseen,
         memory=memory,
-        site_memory=max(site_memory, untold.any() * longest * _MOST_FELT),
+        site_memory=max(site_memory, longest * _MOST_FELT if untold.any() else 0.0),
         level_db=ratio(totals.level_sum_db, totals.levels),
         peak_db=totals.peak_db.copy(),
     )

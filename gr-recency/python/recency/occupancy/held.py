@@ -33,6 +33,7 @@ class Held:
         readings, busy: Its verdicts since the last check.
         blind: The looks at it in a row that gave no reading.
         was_busy: Its last verdict.
+        checks: How often it has been checked for a fault.
     """
 
     band: int | None = None
@@ -43,6 +44,7 @@ class Held:
     busy: int = 0
     blind: int = 0
     was_busy: bool = False
+    checks: int = 0
 
     def see(self, busy: float) -> None:
         """Take a look at the held band: 1, 0 or NaN."""
@@ -54,6 +56,7 @@ class Held:
 
     def fault(self, counts: Counts, leave_occupancy: float) -> str | None:
         """Why the band must be left at once. It costs little unless the last verdicts were busy."""
+        self.checks += 1
         if self.blind >= LATEST:
             return "no_reading"
         mostly_busy = self.busy > 0 and self.busy >= leave_occupancy * self.readings
@@ -62,6 +65,11 @@ class Held:
         if (mostly_busy or left_busy) and busy_now(counts)[self.band] >= leave_occupancy:
             return "jammed"
         return None
+
+    @property
+    def is_due_early(self) -> bool:
+        """A band that was taken in a hurry is reviewed every 32 slots, for its first 256."""
+        return self.reason == "jammed" and self.checks in range(4, 33, 4)
 
     def review(self, ranking: Ranking, fit: Mask, time_s: float, min_hold_s: float) -> None:
         """Move if two reviews in a row find the best band clearly better."""
@@ -84,7 +92,7 @@ class Held:
             self.moved_s = time_s
         self.band, self.reason = band, reason
         self.outdone = self.was_busy = False
-        self.readings = self.busy = self.blind = 0
+        self.readings = self.busy = self.blind = self.checks = 0
 
 
 def fit_to_hold(counts: Counts, leave_occupancy: float) -> Mask:

@@ -29,6 +29,7 @@ class Advisor:
     Attributes:
         time_s: The source's time, added up over resumed runs.
         read_s: When the held band was last read.
+        recheck: The band that the next slot should be spent on, in place of the policy's choice.
         final: The last review found that listening on is of no use.
     """
 
@@ -44,6 +45,8 @@ class Advisor:
         self.achieved = Achieved(self.idle_rewards)
         self.held = Held(reason="reset")
         self.final = False
+        self.recheck: int | None = None
+        self._rechecked_s = 0.0
         self.time_s = self.read_s = 0.0
         self._source_s: float | None = None
         self._place: tuple[Ints | None, int | None, int | None] = None, None, None
@@ -65,8 +68,17 @@ class Advisor:
         if slots % CHECK_SLOTS == 0:
             if fault := held.fault(counts, self._settings.leave_occupancy):
                 self._leave(fault)
-            if self._is_review(slots):
+            if self._is_review(slots) or held.is_due_early:
                 self._review()
+
+    def plan_recheck(self, every_s: float, was_recheck: bool) -> None:
+        """Recheck a held band whose last reading is old or was busy, but never twice running."""
+        is_old = self.time_s - max(self.read_s, self._rechecked_s) >= every_s
+        was_busy = self.held.was_busy and self.read_s >= self._rechecked_s
+        is_due = (is_old or was_busy) and self.read_s < self.time_s and not was_recheck
+        self.recheck = self.held.band if is_due else None
+        if is_due:
+            self._rechecked_s = self.time_s
 
     def _held_column(self, shown: Ints) -> int | None:
         band = self.held.band
@@ -132,6 +144,7 @@ class Advisor:
         """Keep a band out of the ranking and the link off it, or let it back."""
         (self.excluded.add if excluded else self.excluded.discard)(band)
         if excluded and band == self.held.band:
+            self.recheck = None
             self._leave("excluded")
 
     def ranking(self) -> Ranking:

@@ -84,8 +84,6 @@ class Learner:
             maxlen=REVISABLE_SLOTS
         )
         self._lessons = 0
-        self._recheck: int | None = None
-        self._rechecked_s = 0.0
         self._current: int | None = None
         self._resumed_slots = 0
         self.slots = 0
@@ -102,7 +100,8 @@ class Learner:
     def choose(self) -> int:
         """The band to sense in the next slot: the policy's, or the held one for a recheck."""
         with self._lock:
-            return int(self._policy.choose()) if self._recheck is None else self._recheck
+            recheck = self._advisor.recheck
+            return int(self._policy.choose()) if recheck is None else recheck
 
     def upcoming(self, views: Sequence[int]) -> tuple[int, ...]:
         """In a survey, the bands of the next few slots. Later rounds are planned on these views."""
@@ -110,8 +109,8 @@ class Learner:
             if not isinstance(self._policy, Survey):
                 return ()
             self._policy.views = views
-            ahead = self._policy.upcoming()
-            return ahead if self._recheck is None else (self._recheck, *ahead)
+            ahead, recheck = self._policy.upcoming(), self._advisor.recheck
+            return ahead if recheck is None else (recheck, *ahead)
 
     def record(
         self,
@@ -131,17 +130,15 @@ class Learner:
         idle, advisor = reading.idle, self._advisor
         reward = None if idle is None else self.idle_rewards[band] * idle
         with self._lock:
-            is_recheck = band == self._recheck
-            if is_recheck:
-                self._rechecked_s = advisor.time_s
-            else:
+            is_recheck = band == advisor.recheck
+            if not is_recheck:
                 self._teach(band, idle, reward, others)
             self._recent.append((band, idle, reward, None if is_recheck else self._lessons))
             self._current = band
             self.slots += 1
             advisor.add(readings, time_s, dwell_s)
             if self.settings.recheck_s:
-                self._recheck = None if is_recheck else self._recheck_due(self.settings.recheck_s)
+                advisor.plan_recheck(self.settings.recheck_s, is_recheck)
             return Slot(
                 self.slots,
                 round(time_s, 9),
@@ -172,15 +169,6 @@ class Learner:
             self._policy.learn(band, reward, idle)
         self._tallies[band].count(idle, reward)
         self._lessons += 1
-
-    def _recheck_due(self, every_s: float) -> int | None:
-        """The held band, if it is out of view and its last reading is old, or was busy."""
-        advisor = self._advisor
-        if advisor.read_s == advisor.time_s:
-            return None
-        is_old = advisor.time_s - max(advisor.read_s, self._rechecked_s) >= every_s
-        was_busy = advisor.held.was_busy and advisor.read_s >= self._rechecked_s
-        return advisor.held.band if is_old or was_busy else None
 
     @property
     def held_band(self) -> int | None:
@@ -249,8 +237,6 @@ class Learner:
         with self._lock:
             self._policy.exclude(band, excluded)
             self._advisor.exclude(band, excluded)
-            if excluded and band == self._recheck:
-                self._recheck = None
 
     def _check(self, band: int) -> None:
         if not 0 <= band < len(self.bands):
@@ -276,7 +262,6 @@ class Learner:
         with self._lock:
             self._policy.reset()
             self._advisor.reset()
-            self._recheck, self._rechecked_s = None, 0.0
             self._tallies = [Tally() for _ in self.bands]
             self._recent.clear()
 

@@ -52,8 +52,10 @@ class Bins:
         With no window, N is the time-bandwidth product.
         """
         counts = np.maximum(counts, 1)
-        lags = np.arange(1, len(self.overlap) + 1)
-        pairs = np.maximum(counts[..., None] - lags, 0) @ np.array(self.overlap, float)
+        overlap = np.array([0.0, *self.overlap])
+        # Bins `lag` apart make count - lag pairs.
+        last = np.minimum(counts, len(self.overlap))
+        pairs = counts * overlap.cumsum()[last] - (overlap * np.arange(len(overlap))).cumsum()[last]
         shape: Floats = self.looks * counts**2 / (counts + 2 * pairs)
         return shape
 

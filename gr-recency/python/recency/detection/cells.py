@@ -14,7 +14,8 @@ _HISTORY_ROWS = 256
 _HISTORY_LEVELS = 2**19
 _LEAST_HISTORY_ROWS = 32
 """Long rows get a shorter history, so that an estimate takes milliseconds."""
-_HISTORY_FRAMES = 4096
+_HISTORY_FRAMES = 1024
+"""Gaps that make up a twentieth of them still give fifty."""
 SAMPLE_DWELLS = 5
 """Kept as samples, for what spectra cannot tell. Their median ignores a burst or two."""
 

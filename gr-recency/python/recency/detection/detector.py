@@ -22,8 +22,8 @@ from recency.detection.tracking import FloorTracker, Span
 from recency.native import fixed
 from recency.notices import Notices
 
-_INTERVAL_ROWS = 1024
-"""Two seconds of IQ: the noise's colour changes over minutes, and its gain is followed anyway."""
+_INTERVAL_ROWS = 2048
+"""Four seconds of IQ: the noise's colour changes over minutes, and its gain is followed anyway."""
 _PATIENCE_ROWS = 8
 """Doubts about a floor that rests on fewer rows mostly pass, so they earn no warning yet."""
 

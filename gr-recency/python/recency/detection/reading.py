@@ -58,9 +58,9 @@ class Readings(NamedTuple):
 
     def column(self, column: int) -> Reading:
         """The reading of `bands[column]`."""
-        busy, power, floor, threshold, unsure, peak = (
+        busy, power, floor, threshold, unsure, peak = [
             None if math.isnan(value) else value for value in self.table[:, column].tolist()
-        )
+        ]
         idle = None if busy is None else not busy
         return Reading(idle, power, floor, threshold, bool(unsure), peak)
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from recency.bands.band import Band
 from recency.bands.lists import parse_bands
+from recency.radios import connection
 from recency.radios.opening import RadioOptions, open_radio
 from recency.sensing.receiver_source import ReceiverSource
 from recency.sensing.sensor import Sensor
@@ -46,6 +47,7 @@ def staying(air, radio, count, dwells):
 
 def starved(air, seconds):
     """Leave the radio's threads almost no CPU for a while. Return how often it was opened."""
+    connection.STALL_S = 0.4
     core = {min(os.sched_getaffinity(0))}
     spin = f"import time\nend = time.time() + {seconds}\nwhile time.time() < end: pass"
     settings = Settings(threshold_db=0)

@@ -125,7 +125,7 @@ def test_a_run_that_is_suspended_goes_on_without_blaming_its_radio(tmp_path):
 
 
 def test_a_computer_with_no_time_for_the_radio_does_not_blame_it(tmp_path):
-    assert called(Air(tmp_path), scenarios.starved, STALL_S + 1) == 1
+    assert called(Air(tmp_path), scenarios.starved, 3) == 1
 
 
 @pytest.mark.parametrize("after_s", [1.0, STALL_S + 0.9], ids=["stalled", "reopening"])

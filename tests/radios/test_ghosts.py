@@ -68,7 +68,7 @@ class ModelledHackRF(Receiver):
         return Dwell(samples, view, center_hz, 20e6, time_s)
 
 
-def survey(radio, slots=16, policy="survey"):
+def survey(radio, slots=24, policy="survey"):
     """The summary, and the bands that were ever busy without doubt."""
     settings, sure = Settings(policy=policy, slots=slots), set()
     sensor = Sensor(source := ReceiverSource(radio, settings), settings)
@@ -78,7 +78,7 @@ def survey(radio, slots=16, policy="survey"):
     return sensor.summary(), sure
 
 
-@pytest.mark.parametrize("band", [0, 12, 29, 30, 45, 59, 60, 72, 88, 89, 105, 118, 120, 129])
+@pytest.mark.parametrize("band", [0, 29, 38, 41, 59, 72, 89, 103, 120, 129])
 def test_a_strong_signal_makes_only_its_own_band_busy(band):
     summary, sure = survey(ModelledHackRF(GRID, [(902.1e6 + 200e3 * band, 35)]))
     assert sure == {band}

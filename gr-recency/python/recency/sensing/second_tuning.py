@@ -12,7 +12,7 @@ import numpy as np
 from recency.bands.band import Band
 from recency.detection.bins import Floats, Ints, Mask
 from recency.detection.dwell import Tuning
-from recency.detection.reading import BUSY, POWER_DB, THRESHOLD_DB, UNSURE
+from recency.detection.reading import BUSY, POWER_DB, UNSURE
 from recency.sensing.receiver import home_views
 from recency.sensing.tuning import side_of
 
@@ -71,9 +71,8 @@ class SecondTuning:
         """
         side, two, trial = self._side_arrays[view], self._has_two[bands], self._on_trial[bands]
         busy = two & (table[:, BUSY] == 1)
-        # The detector has put the band's power down to a mirror image, which may hide a signal.
+        # The detector doubts an idle verdict where an image or a spur may hide a signal.
         masked = two & (table[:, BUSY] == 0) & (table[:, UNSURE] > 0)
-        masked &= table[:, POWER_DB] > table[:, THRESHOLD_DB]
         if not (busy | masked | (trial != _NONE)).any():
             return table
         other_s, heard = self._busy_s[bands, 1 - side], busy.any(axis=0)
@@ -86,9 +85,10 @@ class SecondTuning:
         if counted.any():
             self._masked[bands] |= masked.any(axis=0) & tried
             self._looks[bands, side] += counted * np.isfinite(table[:, BUSY]).sum(axis=0)
-            self._busy[bands, side] += counted * busy.sum(axis=0)
+            self._busy[bands, side] += counted * (busy | masked & tried).sum(axis=0)
             haunted[counted] = self._judge(bands[counted], (heard & ~tried)[counted])
-        withheld = tried & (haunted | masked & (self._looks[bands, 1 - side] > 0))
+        left = (self._avoided[bands] == side) & (self._looks[bands, 1 - side] > 0)
+        withheld = left & (haunted | masked)
         reviewed = np.where(withheld[:, None], np.nan, table)
         reviewed[:, UNSURE] = ~withheld & ((table[:, UNSURE] > 0) | faint & np.isinf(other_s))
         return reviewed

@@ -129,6 +129,20 @@ def test_a_steady_signal_costs_a_run_on_one_tuning_few_hops():
     assert 2 <= summary.retunes <= 8
 
 
+def test_lone_bursts_on_either_side_do_not_keep_a_run_on_one_tuning_hopping(monkeypatch):
+    monkeypatch.setattr("recency.sensing.second_tuning._TRIAL_LOOKS", 64)
+    on_air = [(867.1e6, 15), (867.9e6, 15)]
+    radio = ModelledHackRF("eu868", on_air, lambda s: [0.4 < s < 0.43, 0.6 < s < 0.63])
+    assert 1 <= survey(radio, 300)[0].retunes <= 4
+
+
+def test_a_steady_alias_gets_no_reading_in_when_its_trial_starts_again(monkeypatch):
+    monkeypatch.setattr("recency.sensing.second_tuning._TRIAL_LOOKS", 16)
+    summary, sure = survey(ModelledHackRF(GRID, [(892.1e6, 48)]), 300)
+    assert (sure, summary.bands[50].occupancy) == (set(), 0)
+    assert summary.bands[50].readings > 40
+
+
 @pytest.mark.usefixtures("real_drivers")
 @pytest.mark.parametrize(("radio", "up_db"), [("hackrf", -17), ("rtlsdr", -8)])
 def test_through_the_real_driver_too(tmp_path, radio, up_db):

@@ -70,7 +70,7 @@ class ReceiverSource(Source):
         if is_planned:
             self._receiver.expect([self.views[later] for later in expected[1:]])
         self._row, self._rows = 0, 1
-        if stays and self._receiver.gives_batches and set(self.views) == {view}:
+        if stays and self._receiver.gives_batches and view == self._second.sole_view:
             self._rows = min(max(1, round(_BATCH_S / self._slot_s)), _MOST_BATCHED)
         try:
             self._dwell = dwell = self._receiver.dwell(view, self._rows * self._count)
@@ -136,6 +136,8 @@ class ReceiverSource(Source):
 
     def _view_for(self, band: int, tuned: int | None) -> int:
         """A band that the present tuning shows costs no tune, unless it is in doubt there."""
+        if self._second.sole_view is not None:
+            return self._second.sole_view
         return tuned if tuned is not None and self._second.suits(band, tuned) else self.views[band]
 
     def reading(self, band: int) -> Reading:

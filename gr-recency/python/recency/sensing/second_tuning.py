@@ -18,10 +18,11 @@ from recency.sensing.tuning import side_of
 
 _STRONGEST_GHOST_DBFS = -20.0  # A ghost is 25 dB under its source, which may overdrive by 5.
 _RECHECK_S = 10.0  # Two hops this often cost a band that is always busy under 1 % of the time.
-_LOOKS_BEFORE_LEAVING = 3  # They tell a steady signal from a short burst.
+_BUSY_BEFORE_LEAVING = 3  # Their spacing says how often to expect it, and a blip costs no hop.
 _ALIKE = 0.75  # The other side has borne it out when it has this share of the expected busy looks.
 _SIGMAS = 2.0  # By this much it must fall short for a ghost. Four looks do for a steady one.
-_MOST_LOOKS = 256  # Counts are then halved, so that a ghost that has gone is forgotten.
+_TRIAL_LOOKS = 1024  # A trial then starts again, since one burst is easily taken for a ghost.
+_CLEARING_LOOKS = 16  # With no busy look in these, it is over.
 _NONE = -1
 
 
@@ -30,6 +31,7 @@ class SecondTuning:
 
     Attributes:
         views: The tuning from which each band is now to be judged.
+        sole_view: That tuning, if it is the same for all.
     """
 
     def __init__(self, bands: Sequence[Band], tunings: Sequence[Tuning]) -> None:
@@ -49,6 +51,9 @@ class SecondTuning:
         self._on_trial = np.full(count, _NONE)  # The side, and since the trial began:
         self._looks, self._busy = np.zeros((2, count, 2))
         self._masked = np.zeros(count, bool)
+        self._retried = np.zeros(count, bool)  # The trial before this one showed a ghost.
+        self._is_one_tuning = len(set(self._homes)) == 1
+        self.sole_view = self._homes[0] if self._is_one_tuning else None
         self._avoided = np.full(count, _NONE)
 
     def suits(self, band: int, view: int) -> bool:
@@ -88,28 +93,34 @@ class SecondTuning:
             self._busy[bands, side] += counted * (busy | masked & tried).sum(axis=0)
             haunted[counted] = self._judge(bands[counted], (heard & ~tried)[counted])
         left = (self._avoided[bands] == side) & (self._looks[bands, 1 - side] > 0)
-        withheld = left & (haunted | masked)
+        withheld = left & (haunted | masked) | tried & self._retried[bands] & (faint | masked)
         reviewed = np.where(withheld[:, None], np.nan, table)
         reviewed[:, UNSURE] = ~withheld & ((table[:, UNSURE] > 0) | faint & np.isinf(other_s))
         return reviewed
 
     def _judge(self, bands: Ints, busy_elsewhere: Mask) -> Mask:
-        """End the trials that are borne out, and return which of the rest have shown a ghost."""
+        """End the trials that are decided, and return which of the rest have shown a ghost."""
         side = self._on_trial[bands]
         looks_there, looks_elsewhere = self._looks[bands, side], self._looks[bands, 1 - side]
-        expected = self._busy[bands, side] / (looks_there + 1) * looks_elsewhere
-        found = self._busy[bands, 1 - side]
+        busy_there, found = self._busy[bands, side], self._busy[bands, 1 - side]
+        expected = busy_there / (looks_there + 1) * looks_elsewhere
         real = busy_elsewhere & (found >= _ALIKE * expected) & ~self._masked[bands]
-        self._on_trial[bands[real]] = _NONE
-        self._looks[bands[real]] = self._busy[bands[real]] = 0
-        halving = np.where(self._looks[bands] > _MOST_LOOKS, 0.5, 1.0)
-        self._looks[bands] *= halving
-        self._busy[bands] *= halving
-        avoided = np.where(~real & (looks_there >= _LOOKS_BEFORE_LEAVING), side, _NONE)
+        haunted: Mask = ~real & (expected - found > _SIGMAS * np.sqrt(expected))
+        is_long = np.maximum(looks_there, looks_elsewhere) > _TRIAL_LOOKS
+        over = real | is_long & ~haunted | (busy_there == 0) & (looks_there >= _CLEARING_LOOKS)
+        self._on_trial[bands[over]] = _NONE
+        self._retried[bands] = ~over & (self._retried[bands] | is_long)
+        anew = bands[over | is_long]
+        self._looks[anew] = self._busy[anew] = self._masked[anew] = 0
+        leaves = self._busy[bands, side] >= _BUSY_BEFORE_LEAVING
+        if self._is_one_tuning:
+            # A mere suspicion waits its turn, rather than make the radio hop between two tunings.
+            is_wanted = np.array([(self._avoided == 1 - each).any() for each in (0, 1)])
+            leaves &= ~is_wanted[side] | self._retried[bands] | (self._avoided[bands] == side)
+        avoided = np.where(leaves, side, _NONE)
         if (avoided != self._avoided[bands]).any():
             self._avoided[bands] = avoided
             self._choose_views()
-        haunted: Mask = ~real & (expected - found > _SIGMAS * np.sqrt(expected))
         return haunted
 
     def _choose_views(self) -> None:
@@ -122,3 +133,4 @@ class SecondTuning:
             if all(self.suits(band, view) for band in np.flatnonzero(views == home)):
                 views[views == home] = view
         self.views = tuple(views.tolist())
+        self.sole_view = self.views[0] if len(set(self.views)) == 1 else None

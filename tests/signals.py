@@ -4,6 +4,8 @@ import numpy as np
 from scipy import fft
 
 from recency.bands.band import Band
+from recency.detection.dwell import Dwell, Tuning
+from recency.detection.iq_detector import IqDetector
 from recency.sensing.settings import Settings
 from recency.sensing.stream import SampleStream
 from recency.sensing.stream_source import StreamSource
@@ -77,8 +79,17 @@ class Air:
         self.samples += 10 ** ((self.noise_db(width_hz) + snr_db) / 20) * np.exp(2j * np.pi * turns)
         return self
 
-    def judge(self, bands, pipe=False, **settings):
-        stream = ArrayStream(self.samples, 0.0, pipe=pipe, rate_hz=self.rate_hz)
+    def judge_live(self, bands):
+        """A dwell at a time."""
+        tuning = Tuning(0.0, self.rate_hz, 0.9 * self.rate_hz, tuple(range(len(bands))))
+        detector = IqDetector(bands, [tuning], Settings())
+        dwells = (
+            Dwell(row, 0, 0.0, self.rate_hz, 0.0) for row in self.samples.reshape(-1, self.count)
+        )
+        return Found.of(np.concatenate([detector.take(dwell).table for dwell in dwells]))
+
+    def judge(self, bands, **settings):
+        stream = ArrayStream(self.samples, 0.0, rate_hz=self.rate_hz)
         source = StreamSource([stream], bands, Settings(**settings))
         tables = []
         while source.advance(0):

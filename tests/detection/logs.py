@@ -16,13 +16,23 @@ class Found(NamedTuple):
 
     busy: np.ndarray
     unsure: np.ndarray
+    power_db: np.ndarray
     floor_db: np.ndarray
     peak_db: np.ndarray
 
     @classmethod
     def of(cls, tables):
         return cls(
-            *(tables[:, n] for n in (fields.BUSY, fields.UNSURE, fields.FLOOR_DB, fields.PEAK_DB))
+            *(
+                tables[:, n]
+                for n in (
+                    fields.BUSY,
+                    fields.UNSURE,
+                    fields.POWER_DB,
+                    fields.FLOOR_DB,
+                    fields.PEAK_DB,
+                )
+            )
         )
 
     @property

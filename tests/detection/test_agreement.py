@@ -12,20 +12,24 @@ from tests.signals import CENTER_HZ, DWELL_S, RATE_HZ
 
 @pytest.mark.parametrize("looks", [2, 200])
 @pytest.mark.parametrize("band_khz", [125, 1000])
-def test_a_sweep_log_and_a_table(looks, band_khz):
+@pytest.mark.parametrize("hops", [1, 4])
+def test_a_sweep_log_and_a_table(looks, band_khz, hops):
     log = Log(8, 50, 64, 4, looks).transmit(1, 2, 4).transmit(5.1, 5.25, 12, slice(None, None, 3))
     levels_db = (10 * np.log10(log.transmit(6, 8, 6, slice(20, 30)).levels()) - 70).round(2)
     sweep = table = ""
     for second, row in enumerate(levels_db):
         stamp = f"{START:%Y-%m-%d}, 12:00:{second:02}"
         table += f"{second},{','.join(map(str, row))}\n"
-        for mhz, hop in zip(range(400, 408, 2), row.reshape(4, -1), strict=True):
+        for mhz, hop in zip(range(400, 408, 8 // hops), row.reshape(hops, -1), strict=True):
             cells = ", ".join(map(str, [*hop, hop[-1]]))
-            sweep += f"{stamp}, {mhz}000000, {mhz + 2}000000, 125000.00, {looks}, {cells}\n"
+            sweep += f"{stamp}, {mhz}000000, {mhz + 8 // hops}000000, 125000.00, {looks}, {cells}\n"
     header = "time," + ",".join(f"{400 + k / 8} MHz" for k in range(64)) + "\n"
     bands = f"399.9375M:407.9375M:{band_khz}k"
-    found = verdicts(play(sweep, bands))
-    assert found == verdicts(play(header + table, bands))
+    slots = [play(text, bands) for text in (sweep, header + table)]
+    floors_db = [[reading.floor_db for reading in each[-1][1]] for each in slots]
+    assert floors_db[0] == pytest.approx(floors_db[1], abs=0.01)
+    found = verdicts(slots[0])
+    assert found == verdicts(slots[1])
     assert 0.02 < 1 - np.mean(found) < 0.3
 
 

@@ -125,3 +125,26 @@ def test_unrelated_columns_of_which_many_are_always_busy_hide_no_quiet_ones():
 def test_the_first_rows_of_a_pipe_find_the_quiet_ones_among_a_few_columns():
     found = columns([25, 0, 25, 0], looks=10).judge(1, pipe=True)
     assert (found.busy == [1, 0, 1, 0]).all()
+
+
+def test_a_tilt_is_not_carried_on_under_a_signal():
+    log = Log(hops=None)
+    assert log.scale(np.where(log.mhz < 10, 0.75 * log.mhz, 14)).judge().words == ".....BBB"
+
+
+def test_in_a_single_unaveraged_sweep_a_band_is_not_its_own_floor():
+    assert np.std(Log(400, 1, 400, None, looks=1).judge(4).floor_db) < 0.6
+
+
+@pytest.mark.parametrize(("stated", "looks", "snr_db"), [(1, 200, 3), (1000, 1, 25)])
+def test_a_single_sweep_shows_its_averaging_along_frequency(stated, looks, snr_db):
+    log = Log(16, 1, 512, None, looks).transmit(4, 5, snr_db)
+    levels, log.looks = log.levels(), stated
+    assert log.judge(1 / 8, levels).words == "." * 32 + "B" * 8 + "." * 88
+
+
+def test_the_doubts_of_a_pipes_first_rows_earn_no_warning(caplog):
+    found = columns([0] * 4, looks=10).judge(1, pipe=True)
+    assert found.unsure[0].all()
+    assert not found.unsure[8:].any()
+    assert not caplog.text

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from recency.detection.bins import BinRanges, Bins
+from recency.detection.cfar import Frames, plan_tests
 from tests.detection.logs import Log
 from tests.signals import (
     DWELL,
@@ -99,3 +101,10 @@ def test_so_they_do_in_a_log(looks, bins):
     log = Log(20, 1000, 20 * bins, None, looks)
     log.times_s /= 100
     assert np.nanmean(log.judge(1, pfa=0.02, margin_db=0).busy) == pytest.approx(0.02, rel=0.3)
+
+
+def test_a_single_bins_threshold_allows_for_the_error_of_its_floor():
+    every = np.ones(8, bool)
+    bins, ranges = Bins(np.arange(8.0), 1, 1, every, every), BinRanges(*np.array([[0], [8]]), every)
+    (limit,) = plan_tests(bins, ranges, Frames(0, np.zeros(1)), 0.001, 1, True).narrow[0]
+    assert 8 * stats.f.sf(limit, 2, 2 * 128) == pytest.approx(0.6 * 0.001)

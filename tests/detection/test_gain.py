@@ -135,3 +135,8 @@ def test_the_averaging_is_found_from_the_scatter_despite_bursts_and_rounding(
 def test_a_signal_that_comes_and_goes_does_not_vouch_for_a_gain_step():
     log = Log(sweeps=150).transmit(6.2, 7.8, 10).transmit(6.2, 7.8, 20, slice(None, None, 2))
     assert log.transmit(0, 16, 10, slice(140, None, 2)).judge().busy[140::2].all()
+
+
+def test_an_uneven_rise_is_no_gain_step_even_if_a_steady_signal_rises_too():
+    log = Log(sweeps=150).transmit(2.2, 3.8, 15).scale(10, LATER).shift(8, 16, 6, LATER)
+    assert log.judge().busy[LATER].all()

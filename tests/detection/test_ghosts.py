@@ -62,13 +62,13 @@ def test_a_clipped_burst_that_fills_the_view_is_not_its_own_distortion():
     assert (found.busy == on[:, None]).all()
 
 
-@pytest.mark.parametrize("pipe", [False, True])
+@pytest.mark.parametrize("live", [False, True])
 @pytest.mark.parametrize("clipped_dwells", [30, 100])
-def test_a_floor_that_clipping_squeezed_is_dropped_at_the_first_clean_dwell(clipped_dwells, pipe):
+def test_a_floor_that_clipping_squeezed_is_dropped_at_the_first_clean_dwell(clipped_dwells, live):
     air = Air(1e6, clipped_dwells + 30)
     start = air.samples[: clipped_dwells * air.count].view(np.float32)
     start[:] = 0.3 * start + np.tile([1, 1, -1, 1, -1, -1, 1, -1], len(start) // 8) * 0.99
-    found = air.judge(BANDS, pipe=pipe)
+    found = air.judge_live(BANDS) if live else air.judge(BANDS)
     assert not found.busy[clipped_dwells:].any()
 
 
@@ -80,12 +80,31 @@ def test_a_dwell_with_over_a_tenth_dead_cannot_be_idle(share, busy):
 
 
 def test_power_is_that_of_the_samples_that_are_alive():
-    air = Air(1e6, 40).transmit(150e3, 100e3, 4, slice(20, None))
-    air.samples.reshape(40, -1)[20:, 480:1504] = 0
-    assert air.judge(BANDS, noise_floor_db=air.noise_db(100e3)).busy[20:, 5].all()
+    air = Air(20e6, 4)
+    air.samples.reshape(4, -1)[2:, 10_000:30_000] = 0
+    assert air.judge([Band(3e6, 4e6)]).power_db == pytest.approx(air.noise_db(4e6), abs=0.4)
 
 
 def test_short_dropouts_are_no_gaps_in_a_signal():
     air = Air(20e6, 20)
     air.samples.reshape(20, -1)[:, 10_000:13_200] = 0
     assert air.judge([Band(3e6, 2e6)]).words == "."
+
+
+def test_an_image_is_known_when_the_driver_has_shifted_the_spectrum_by_half_a_bin():
+    air = Air(1e6, 40)
+    on = np.repeat(np.arange(40) % 2, air.count)
+    turns = 2j * np.pi * np.arange(len(on)) / 1024
+    air.samples += 3e-3 * on * (np.exp(256 * turns) + 0.04 * np.exp(-255 * turns))
+    found = air.judge(BANDS)
+    assert found.unsure[1::2, 1].all()
+    assert not found.busy[:, 1].any()
+
+
+def test_the_harmonics_of_a_carrier_that_just_clips_are_no_narrow_signals():
+    air = Air(2e6, 40)
+    air.samples *= 200
+    air.samples[20 * air.count :] += 1.02 * np.exp(0.41j * np.arange(20 * air.count))
+    air.samples.view(np.float32)[:] = np.clip(air.samples.view(np.float32), -1, 1)
+    found = air.judge([Band(130e3, 200e3), Band(-500e3, 600e3)])
+    assert found.busy[20:].mean(axis=0).tolist() == [1, 0]

@@ -62,3 +62,7 @@ def test_a_hop_that_is_turned_down_only_at_times_is_idle_in_between(share):
     found = log.judge(1 / 2)
     assert (found.busy[:, 6] == on).all()
     assert np.delete(found.busy, 6, axis=1).mean() < 0.01
+
+
+def test_three_low_hops_on_end_are_a_gap_between_signals():
+    assert Log().transmit(7.1, 7.4, 40).shift(4, 10, -8).judge().words == "BB.B.BBB"

@@ -54,12 +54,12 @@ def test_noise_that_crackles_in_every_dwell_is_idle():
     assert air.judge(bands).busy.mean() < 0.01
 
 
-def test_the_edges_of_a_strong_pulse_do_not_make_far_bands_busy():
-    air = Air(4e6, DWELLS).transmit(1.2e6, 200e3, 38, ON, 0.2)
-    assert air.judge([Band(1.2e6, 400e3), Band(-0.4e6, 400e3)]).busy[ON].mean(axis=0).tolist() == [
-        1,
-        0,
-    ]
+def test_a_strong_pulse_next_door_that_leaks_into_short_frames_is_no_pulse_here():
+    air = Air(20e6, 12)
+    t_s = np.arange(air.count) / 20e6 - 1e-3
+    pulse = np.exp(-((t_s / 100e-6) ** 2) + 2j * np.pi * 2.87e6 * t_s)
+    air.samples.reshape(12, -1)[::2] += 10 ** ((air.noise_db(200e3) + 55) / 20) * pulse
+    assert air.judge([Band(3e6, 200e3)]).words == "."
 
 
 @pytest.mark.parametrize("rate_hz", [2e6, 20e6])
@@ -159,3 +159,27 @@ def test_weak_symbols_that_fill_the_view_are_never_surely_idle(rate_hz, snr_db):
     air.samples += air.noise(len(on)) * on * np.float32(10 ** (snr_db / 20))
     found = air.judge([Band(rate_hz / 5, rate_hz / 5)])
     assert (found.busy + found.unsure).all()
+
+
+@pytest.mark.parametrize(("lift_db", "floor_db"), [(1.5, 1.5), (3.5, 0)])
+def test_gaps_count_from_2_db_under_the_whole_dwell(lift_db, floor_db):
+    snr_db = 10 * np.log10(2 * (10 ** (lift_db / 10) - 1))
+    air = Air(20e6, 10).transmit(0, 20e6, snr_db, slice(None), 0.5)
+    found = air.judge([Band(4e6, 4e6)], margin_db=1)
+    assert found.floor_db.mean() - air.noise_db(4e6) == pytest.approx(floor_db, abs=0.5)
+
+
+def test_faint_symbols_in_every_dwell_are_mostly_caught():
+    air = Air(20e6, 20)
+    on = np.arange(len(air.samples)) % 5000 < 1420
+    air.samples += air.noise(len(on)) * on * np.float32(10 ** (2 / 20))
+    assert air.judge([Band(4e6, 4e6)]).busy.mean() > 0.8
+
+
+def test_flicker_at_dc_that_leaks_into_short_frames_is_no_pulse():
+    assert Air(20e6, 10).carrier(3e3, 200e3, 20).judge([Band(0, 200e3)]).words == "."
+
+
+def test_one_low_bin_does_not_cut_a_skirt_off_from_its_signal():
+    log = Log().transmit(2, 4, 20).transmit(4, 4.06, 12).transmit(4.09, 4.19, 9)
+    assert log.judge(4).words == "B..."

@@ -39,6 +39,15 @@ def test_floors_differ_between_tunings_and_no_doubtful_verdict_is_sure(caplog):
     assert "recency calibrate" in caplog.text
 
 
+@pytest.mark.parametrize(
+    ("excess_db", "idle", "unsure"),
+    [(4.4, 1, False), (5.6, 1, True), (9.4, 1, True), (10.6, 0, True)],
+)
+def test_a_tuning_is_doubted_from_5_db_over_the_quietest_and_busy_from_10(excess_db, idle, unsure):
+    summary = run(Tunings([excess_db, 0]))
+    assert (summary.bands[0].idle_fraction, summary.bands[0].unsure) == (idle, unsure)
+
+
 def test_a_known_floor_leaves_no_doubt(caplog):
     summary = run(Tunings([20, 0]), noise_floor_db=-30)
     assert [(band.idle_fraction, band.unsure) for band in summary.bands] == [(1, False)] * 2

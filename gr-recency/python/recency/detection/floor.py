@@ -25,8 +25,6 @@ _LINE_LIFT = 10 ** (6.0 / 10)
 _COARSE_HZ = 50e3
 _COARSE_LINE = 10 ** (10.0 / 10)
 """In bins this wide a microphone looks like a line, so one this strong leaves its band in doubt."""
-_SUSPECT = 10 ** (1.0 / 10)
-"""Where a pulsed signal fills the view, a band this far over the baseline may well hold it."""
 _PRIOR_EVIDENCE = 8
 """Noise strays from the baseline by about 1.5 dB, which is what this many looks scatter by."""
 _DIP_EVIDENCE = 64
@@ -105,10 +103,10 @@ def estimate_floor(
         _band_floor(band_quiet, bands.mean(each), spurs, bands.counts) for each in baselines
     )
     crackle = find_crackle(bins, strips, record) if strips else Crackle()
-    in_doubt = np.sum(quiet.evidence[trusted & (quiet.level > 0)]) < _LEAST_EVIDENCE
+    evidence = np.sum(quiet.evidence[trusted & (quiet.level > 0)])
+    in_doubt = np.full(len(chosen), evidence < _LEAST_EVIDENCE)
     # Where the gaps between a signal's pulses are blurred, the baseline holds the signal too.
-    suspect = (bands.mean(depths) < 1) & (band_quiet.at_least > _SUSPECT * bands.mean(baseline))
-    in_doubt |= crackle.is_signal & (shallow | suspect)
+    in_doubt |= crackle.is_signal and shallow
     if not bins.from_iq and bins.width_hz >= _COARSE_HZ:
         in_doubt |= bands.mean(1.0 * (lines & (quiet.level > _COARSE_LINE * baseline))) > 0
     beside_dip = np.minimum(highest, band_quiet.at_least) > COLOUR * lowest

@@ -18,8 +18,6 @@ _CLIPPING_SHARE = 0.03
 """The guard band between two channels, where only the distortion shows."""
 _MOST_DISTORTION = 10 ** (-5.0 / 10)
 """Even a hard limiter turns only a third of its output into distortion (Bussgang)."""
-_SPLATTER = 10 ** (-30.0 / 10)
-"""A pulse's edges and a short window spread this much of a frame's power over the whole tuning."""
 
 
 @kernel
@@ -55,15 +53,11 @@ def remove_impulses(frames: Power, strips: Power, most: float, rest: Power, work
         for i in range(len(frames)):
             means[strip] += strips[strip, i] / len(frames)
     for i in range(len(frames)):
-        level = 0.0
         for strip in range(count):
-            level += strips[strip, i] / count
             insert_sorted(rises, strip, strips[strip, i] / means[strip])
-        if level > 0:
-            shared = min(max(rises[(count - 1) // 2], 1.0), most)
-            rest[i] = max(frames[i] - _SPLATTER * level, 0.0) / shared
-        else:
-            rest[i] = frames[i]
+        shared = rises[(count - 1) // 2] if count else 1.0
+        # A dwell with dead frames has no strips, and so NaN here.
+        rest[i] = frames[i] / min(shared, most) if 1 < shared < np.inf else frames[i]
 
 
 def clipping_lift(cells: Cells, floor: Floor, gain: Floats) -> Floats:

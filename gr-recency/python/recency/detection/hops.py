@@ -67,9 +67,6 @@ def hop_response(bins: Bins, record: Power, quiet: Quiet) -> HopResponse:
         if np.abs(shape_db).max() > decibels(ratio_at(evidence, _SHAPE_SIGMAS)):
             found.gain[grid] = 10 ** (shape_db / 10)
         found.trusted[grid] = ~dips
-    elif not bins.flat.all() and bins.flat.any():
-        edges, middles = (_quantile(quiet.level[each], 0.5) for each in (~bins.flat, bins.flat))
-        found.trusted[:] |= decibels(edges / middles) > -_DIP_DB
     level = Quiet(quiet.level / found.gain, quiet.evidence)
     for hop, lack in _low_hops(level, starts, sizes):
         ratios = _quantile(record[:, hop] / quiet.level[hop], 0.5)

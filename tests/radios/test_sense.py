@@ -131,7 +131,7 @@ def test_recency_finds_the_quietest_band_and_its_recording_replays_alike(tmp_pat
 
     recording = sigmf.sigmffile.fromfile(f"{name}.sigmf-meta")
     recording.validate()
-    assert len(recording.get_captures()) == 600 + 8 * 6  # The survey's dwells come first.
+    assert sum(not capture.get("recency:survey") for capture in recording.get_captures()) == 600
     assert finished(air, "replay", f"{name}.sigmf-meta", *settings).slots() == slots
 
 

@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent import futures
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 from recency.radios import soapy
@@ -17,6 +17,7 @@ from recency.radios.soapy import RadioFault
 from recency.radios.starvation import threads_wait_for_cpu
 
 T = TypeVar("T")
+_Job = tuple[Callable[[], Any], "futures.Future[Any]"]
 
 STALL_S = 2.0
 SILENCE_S = 0.7  # A USRP may take 0.5 s to lock, and a caller wants to hear from us each second.
@@ -49,9 +50,8 @@ class Connection:
         self._closing = False
         self._transfers = self._silent_ticks = self._starved_ticks = 0
         self._unfinished: futures.Future[Any] | None = None
-        self._jobs: SimpleQueue[tuple[Callable[[], Any], futures.Future[Any]] | None] = (
-            SimpleQueue()
-        )
+        self._jobs: SimpleQueue[_Job | None] = SimpleQueue()
+        self._fault: RadioFault | None = None
         self._thread = threading.Thread(target=self._serve, name="recency-radio", daemon=True)
         self._thread.start()
         # SoapyRTLSDR aborts the process if it is destroyed while it streams.
@@ -144,9 +144,22 @@ class Connection:
         self._thread.join(_CLOSE_S)
         return not self._thread.is_alive()
 
-    def _serve(self) -> None:
-        for job, future in iter(self._jobs.get, None):
+    def _next_job(self) -> _Job | None:
+        """Between jobs the tuner is kept ahead. If that fails, so does the next job."""
+        while hasattr(self, "_cutter") and not (self._fault or self._closing):
             try:
+                return self._jobs.get(timeout=self._cutter.keep_ahead())
+            except Empty:
+                continue
+            except RadioFault as fault:
+                self._fault = fault
+        return self._jobs.get()
+
+    def _serve(self) -> None:
+        for job, future in iter(self._next_job, None):
+            try:
+                if self._fault:
+                    raise self._fault
                 future.set_result(job())
             except Exception as error:
                 future.set_exception(error)

@@ -1,9 +1,7 @@
 """Cuts a radio's stream into dwells that are fresh, whole and current."""
 
 import math
-import random
 import time
-from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -14,17 +12,12 @@ from recency.detection.dwell import Samples
 from recency.notices import Notices
 from recency.radios.drivers.base import READ_TIMEOUT_S, Radio
 from recency.radios.drivers.transfer import Transfer
+from recency.radios.stays import Stays
 
 MOST_LAG_S = 0.05
 """Samples that have waited longer than this, and longer than a dwell, are passed over."""
 
 _PATIENCE_S = 5.0
-# A stay that proves too short costs about three hops, so the stays allow for the doubt of all but
-# the worst 2 of the last 48 transfers, and a little more.
-_KEPT, _IGNORED, _MARGIN = 48, 2, 1.15
-_SLOW_TUNE_S = 0.02
-# A survey waits up to this share of a hop at random, so as not to keep step with periodic traffic.
-_JITTER_SHARE = 0.05
 NOTHING: Samples = np.empty(0, np.complex64)
 
 
@@ -34,19 +27,6 @@ class Cut:
 
     samples: Samples
     start_s: float
-
-
-@dataclass(slots=True)
-class _Stay:
-    """The tuner's time at one frequency: from its settling until the next tune was begun."""
-
-    center_hz: float
-    from_s: float
-    until_s: float = math.inf
-
-
-def _high(latest_s: Sequence[float]) -> float:
-    return sorted(latest_s)[-1 - _IGNORED] if len(latest_s) > _IGNORED else READ_TIMEOUT_S
 
 
 class DwellCutter:
@@ -63,21 +43,17 @@ class DwellCutter:
     def __init__(self, radio: Radio, on_read: Callable[[bool], None]) -> None:
         self._radio = radio
         self._on_read = on_read
-        self._stays: deque[_Stay] = (
-            deque()
-        )  # The one being read, and those that the tuner has made.
+        self._stays = Stays(radio)
+        self._then: tuple[Sequence[float], float] = (), 0.0
         self._transfer: Transfer | None = None
         self._used = self._stop = self._samples_read = 0
-        self._doubts_s: deque[float] = deque(maxlen=_KEPT)
-        self._tunes: deque[tuple[float, float]] = deque(maxlen=_KEPT)  # Each one's end and length.
-        self._transfer_s = 0.0
-        self._end_s = self._arrived_s = self._arrived_before_s = self._asked_s = -math.inf
+        self._end_s = -math.inf
         self._joined = False
         self._notices = Notices()
 
     def has_ready(self, center_hz: float, count: int) -> bool:
         """Whether `take_ready` can answer from what has been read already."""
-        return self._is_at(center_hz) and self._left() >= count and not self._is_old(count)
+        return self._stays.is_at(center_hz) and self._left() >= count and not self._is_old(count)
 
     def take_ready(self, count: int) -> Cut:
         """As `take`, when `has_ready` has said yes. It makes no call to the radio."""
@@ -91,12 +67,11 @@ class DwellCutter:
         Args:
             then_hz: The frequencies that will be asked for next, as far as that is known.
         """
-        stays, self._asked_s = self._stays, time.monotonic()
-        if len(stays) > 1 and stays[1].center_hz == center_hz:
-            stays.popleft()
+        self._then, dwell_s = ((), 0.0), count / self._radio.rate_hz
+        if self._stays.go_on_to(center_hz):
             self._joined = False
             self._trim(count, early=True)
-        elif not self._is_at(center_hz) and not self._tune_afresh(center_hz, bool(then_hz)):
+        elif not self._stays.is_at(center_hz) and not self._tune_afresh(center_hz, bool(then_hz)):
             return self._give_up(center_hz, "the tuner does not lock")
         samples = np.empty(count, np.complex64)
         # Patience is counted in samples, so that a computer that stood still loses no slot.
@@ -115,103 +90,44 @@ class DwellCutter:
                 filled, then_hz = 0, ()  # The stay was too short. This time the tuner waits.
                 if not self._tune_afresh(center_hz, False):
                     return self._give_up(center_hz, "the tuner does not lock")
-            elif self._read(self._tune_ahead(then_hz, count), horizon_s):
+            elif self._read(self._stays.tune_ahead(then_hz, dwell_s, self._end_s), horizon_s):
                 self._trim(count, early=bool(then_hz))
                 filled *= self._joined
+        self._then = then_hz, dwell_s
         return self._finish(samples, start_s)
 
-    def _is_at(self, center_hz: float) -> bool:
-        """Whether the tuner is there, and has not been anywhere else since the last dwell."""
-        stays = self._stays
-        return len(stays) == 1 and stays[0].center_hz == center_hz and stays[0].until_s == math.inf
+    def keep_ahead(self) -> float | None:
+        """Go on tuning while the caller judges a dwell. Return how soon to call again, if ever."""
+        then_hz, dwell_s = self._then
+        wait_s = self._stays.tune_ahead(then_hz, dwell_s, self._end_s, is_read=True)
+        return wait_s if wait_s < math.inf else None
 
     def _tune_afresh(self, center_hz: float, jitter: bool) -> bool:
-        self._stays.clear()
         self._transfer, self._joined = None, False
-        return self._tune(center_hz, jitter)
+        return self._stays.tune_afresh(center_hz, jitter)
 
-    def _tune(self, center_hz: float, jitter: bool) -> bool:
-        left_s = time.monotonic()
-        if self._stays:
-            self._stays[-1].until_s = left_s
-        if not self._radio.tune(center_hz):
-            return False
-        self._tunes.append((tuned_s := time.monotonic(), tuned_s - left_s))
-        fresh_s = self._radio.fresh_s
-        wait_s = jitter * random.uniform(0, _JITTER_SHARE) * (fresh_s - left_s + self._doubt_s())
-        self._stays.append(_Stay(center_hz, fresh_s + wait_s))
-        return True
-
-    def _tune_ahead(self, then_hz: Sequence[float], count: int) -> float:
-        """Move on if the tuner has stayed long enough. Return how long a read may wait."""
-        while len(self._stays) <= len(then_hz) and self._may_tune():
-            stay, next_hz = self._stays[-1], then_hz[len(self._stays) - 1]
-            if next_hz == stay.center_hz or stay.until_s < math.inf:
-                break
-            # The dwell in hand may begin long after its stay did.
-            from_s = max(stay.from_s, self._radio.fresh_s, self._end_s)
-            wait_s = from_s + count / self._radio.rate_hz + self._doubt_s() - time.monotonic()
-            if wait_s > 0:
-                return min(wait_s, READ_TIMEOUT_S)
-            self._tune(next_hz, jitter=True)
-        return READ_TIMEOUT_S
-
-    def _may_tune(self) -> bool:
-        """Nothing is read during a tune. In a slow one the waiting dwell would grow old or be lost,
-        and a transfer that comes meanwhile would seem later than it is."""
-        tunes_s = [length_s for _, length_s in self._tunes]
-        if _high(tunes_s) > _SLOW_TUNE_S:
-            return False
-        blind_s, since_s = min(tunes_s), time.monotonic() - self._arrived_s
-        return self._transfer_s < 3 * blind_s or since_s + blind_s < self._transfer_s
-
-    def _doubt_s(self) -> float:
-        """How far apart a sample's earliest and latest times may be expected to lie."""
-        return _MARGIN * _high(self._doubts_s)
-
-    def _read(self, timeout_s: float, horizon_s: float) -> bool:
+    def _read(self, wait_s: float, horizon_s: float) -> bool:
         """Read a transfer, and return whether one came. It is dropped if due before the horizon."""
-        self._transfer = transfer = self._radio.read(timeout_s)
+        self._transfer = transfer = self._radio.read(min(wait_s, READ_TIMEOUT_S))
         self._on_read(transfer is not None)
         if transfer is None:
             return False
         self._samples_read += len(transfer.parts)
-        self._arrived_before_s = self._arrived_s if transfer.follows else math.inf
-        self._arrived_s = time.monotonic()
-        self._transfer_s = len(transfer.parts) / self._radio.rate_hz
-        if transfer.due_s > self._asked_s:  # Otherwise it only waited for our caller.
-            self._doubts_s.append(transfer.latest_s - transfer.earliest_s)
+        self._stays.note(transfer)
         if transfer.due_s < horizon_s:
             self._transfer, self._joined = None, False
         return True
 
     def _trim(self, count: int, early: bool) -> None:
         """Keep that part of the transfer which is surely of the stay that is being read."""
-        if (transfer := self._transfer) is None:
+        if self._transfer is None:
             return
-        stay, rate_hz, length = self._stays[0], self._radio.rate_hz, len(transfer.parts)
-        # A stream that was started again has to settle again.
-        from_s = max(stay.from_s, self._radio.fresh_s) if stay.until_s == math.inf else stay.from_s
-        stale = min(length, math.ceil((from_s - transfer.earliest_s) * rate_hz))
-        self._stop = length
-        if stay.until_s < math.inf:
-            room_s = stay.until_s - self._latest_s(transfer, stay)
-            self._stop = min(length, max(0, math.floor(room_s * rate_hz)))
+        stale, self._stop = self._stays.part_of(self._transfer)
         if stale > 0:
             # The end of the transfer is here as soon as its start, and is further from the tune.
             self._used, self._joined = stale if early else max(stale, self._stop - count), False
         else:
-            self._used, self._joined = 0, self._joined and transfer.follows
-
-    def _latest_s(self, transfer: Transfer, stay: _Stay) -> float:
-        """A transfer that is read late had still begun when the one before it came. Its samples
-        are later than that by no more than the tunes among them, which may have dropped some."""
-        tunes_s = (
-            length_s
-            for end_s, length_s in self._tunes
-            if transfer.earliest_s < end_s <= stay.from_s
-        )
-        return min(transfer.latest_s, self._arrived_before_s + sum(tunes_s))
+            self._used, self._joined = 0, self._joined and self._transfer.follows
 
     def _is_old(self, count: int) -> bool:
         most_s = max(MOST_LAG_S, count / self._radio.rate_hz)

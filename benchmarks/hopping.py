@@ -25,16 +25,13 @@ sys.path.insert(0, str(HERE.parent))
 
 from recency.radios.profiles import load_profile  # noqa: E402
 from tests.radios.commands import air_for, finished, wrong  # noqa: E402
-from tests.standins.harness import (  # noqa: E402
-    EVERY_OTHER,
-    SIX_BANDS,
-    Transmitter,
-    busy_cores,
-)
+from tests.standins.harness import Transmitter, busy_cores  # noqa: E402
 
 RADIOS = ("hackrf", "rtlsdr", "usrp-b200", "usrp-n210")
 DELAYS_S = (0, 0.001, 0.007, 0.014, 0.02, 0.03, 0.06, 0.12, 0.25)
 LOWEST_HZ = 400e6
+# Within 100 MHz, as the peer's tunings are. Beyond that a B200 recalibrates for 50 ms.
+CENTERS_HZ = [LOWEST_HZ + 18e6 * band for band in range(6)]
 
 
 @dataclass(frozen=True)
@@ -78,8 +75,9 @@ def run_peer(program: Path, folder: str, radio: str, seconds: float, *options: s
 
 
 def run_ours(folder: str, radio: str, command: list[str], length: list[object]) -> Result:
-    air = air_for(radio, folder, EVERY_OTHER)
-    run = finished(air, *command, "--radio", radio, "--bands", SIX_BANDS, *length)
+    air = air_for(radio, folder, [Transmitter(hz, 600e3) for hz in CENTERS_HZ[::2]])
+    bands = ",".join(f"{hz:.0f}/1M" for hz in CENTERS_HZ)
+    run = finished(air, *command, "--radio", radio, "--bands", bands, *length)
     slots = run.slots()
     return Result(run.summary["retunes"] / run.summary["sensing_s"], len(slots), len(wrong(slots)))
 

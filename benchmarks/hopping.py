@@ -3,9 +3,9 @@
     .venv/bin/python benchmarks/hopping.py [--seconds 4] [--hops 3000] [--load] [--peer PROGRAM]
 
 Six bands, every other one busy, and a hop on every slot, with the default dwell of 2 ms.
-soapy_power, whose dwells are far shorter, is tried with each way to drop stale samples. Ratios are
-to its fastest that makes no wrong verdict. Unless --peer is given, the first run installs it in a
-venv under ~/.cache. The exit status is 1 if one of our verdicts is wrong.
+soapy_power, whose dwells are 2,560 samples, is tried with each way to drop stale samples. Ratios
+are to its fastest that makes no wrong verdict. Unless --peer is given, the first run installs it
+in a venv under ~/.cache. The exit status is 1 if one of our verdicts is wrong.
 """
 
 import argparse
@@ -84,11 +84,11 @@ def run_ours(folder: str, radio: str, command: list[str], length: list[object]) 
 
 def show(name: str, result: Result, peer: Result | None = None) -> None:
     if not result.hops:
-        print(f"  {name:32} hung or failed", flush=True)
+        print(f"  {name:36} hung or failed", flush=True)
         return
     ratio = f"  {result.hops_per_s / peer.hops_per_s:.2f} x soapy_power" if peer else ""
     print(
-        f"  {name:32} {result.hops_per_s:6.1f} hops/s  "
+        f"  {name:36} {result.hops_per_s:6.1f} hops/s  "
         f"{result.wrong:4} wrong of {result.hops:5}{ratio}",
         flush=True,
     )
@@ -114,9 +114,9 @@ def compare(program: Path, folder: str, radio: str, arguments: argparse.Namespac
     length = ["--slots", arguments.hops] if arguments.hops else ["--duration", arguments.seconds]
     errors = 0
     # Round-robin is driven as a learning policy is: each choice is made after the last verdict.
-    for command in (["survey"], ["sense", "--policy", "round-robin"]):
-        ours = run_ours(folder, radio, command, length)
-        show(f"recency {command[0]}", ours, peer)
+    for words in ("survey", "survey --dwell 0.2ms", "sense --policy round-robin"):
+        ours = run_ours(folder, radio, words.split(), length)
+        show(f"recency {words}", ours, peer)
         errors += ours.wrong
     return errors
 

@@ -55,6 +55,14 @@ def test_an_odd_decimation_gives_way_to_an_even_one(tmp_path, radio, asked, give
     assert wrong(run.slots()) == []
 
 
+def test_a_b200s_survey_is_right_with_the_tuner_ahead_and_seldom_tunes_twice(tmp_path):
+    air = air_for("usrp-b200", tmp_path, [Transmitter(400e6 + 36e6 * n, 600e3) for n in range(3)])
+    bands = ",".join(f"{400 + 18 * n}M/1M" for n in range(6))
+    run = finished(air, "survey", "--radio", "usrp-b200", "--bands", bands, "--slots", 200)
+    assert wrong(run.slots()) == []
+    assert len(air.values("shift")) < 1.4 * 200
+
+
 def test_a_usrp_whose_clock_holds_utc_can_be_calibrated(tmp_path):
     air = air_for("usrp-n210", tmp_path, usrp_time_s=1_800_000_000)
     flags = ("--radio", "usrp-n210", "--bands", "430M/1M", "--out", tmp_path / "mine.toml")

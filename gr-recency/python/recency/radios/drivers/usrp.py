@@ -3,6 +3,7 @@
 import logging
 import math
 import time
+from collections import deque
 from collections.abc import Sequence
 from typing import Any
 
@@ -74,6 +75,7 @@ class Usrp(Radio):
             log.info("This rate leaves no room for an LO offset, so DC stays at the centre.")
         self._los_hz: dict[float, float] = {}
         self._lo_hz: float | None = None
+        self._lo_tunes_s: deque[tuple[float, float]] = deque(maxlen=8)  # Each begun and settled.
         self._last_read = 0, 0
         self._expects_overflow = False
         self._settled_s = self._muted_until_s = -math.inf
@@ -101,6 +103,7 @@ class Usrp(Radio):
         if moves_lo:
             self._settled_s = self._asked_s + self.profile.settle_s
             self._muted_until_s = self._settled_s + _MUTED_S
+            self._lo_tunes_s.append((begun_s, self._settled_s))
         shifted_s = self._asked_s + _SHIFT_SETTLES_S + _FILTER_SAMPLES / self.rate_hz
         self.fresh_s, self._lo_hz = max(self._settled_s, shifted_s), lo_hz
         return True
@@ -121,7 +124,7 @@ class Usrp(Radio):
         drift_s = abs(since_s) * CLOCK_TOLERANCE
         earliest_s, latest_s = self._asked_s + since_s - drift_s, self._told_s + since_s + drift_s
         self._expects_overflow &= earliest_s < self.fresh_s
-        muted = self._muted(count) if earliest_s < self._muted_until_s else 0
+        muted = self._muted(count, latest_s) if earliest_s < self._muted_until_s else 0
         last_ns, last_count = self._last_read
         gap = (stamp_ns - last_ns) * 1e-9 * self.rate_hz - last_count
         follows = not muted and abs(gap) < 0.5 + 1e-9 * self.rate_hz
@@ -148,9 +151,13 @@ class Usrp(Radio):
             self._device_ns = self.device.getHardwareTime()
         self._told_s = time.monotonic()
 
-    def _muted(self, count: int) -> int:
+    def _muted(self, count: int, latest_s: float) -> int:
         """A front end that calibrates sends zeros, which are no quiet band. Where do they end?"""
         runs = self._parts[: count - count % _RUN_SAMPLES].view("u8").reshape(-1, _RUN_SAMPLES)
         dead = (runs[:, 0] == 0).nonzero()[0]
         dead = dead[~runs[dead].any(axis=1)]
+        # Those of a tune are never used, and must not cost a survey the samples before them.
+        for begun_s, settled_s in self._lo_tunes_s if len(dead) else ():
+            times_s = latest_s + dead * _RUN_SAMPLES / self.rate_hz
+            dead = dead[(times_s < begun_s) | (times_s + _RUN_SAMPLES / self.rate_hz > settled_s)]
         return min(count, (int(dead[-1]) + 2) * _RUN_SAMPLES) if len(dead) else 0

@@ -11,7 +11,7 @@ from recency.radios.drivers.base import READ_TIMEOUT_S, Radio
 from recency.radios.drivers.transfer import Transfer
 
 _KEPT, _LEAST_KEPT = 64, 4  # The latest transfers and tunes, from which the next are foreseen.
-_RETRY_TRANSFERS = 2.0  # About what it costs when a stay proves too short.
+_RETRY_TRANSFERS = 4.0  # What a stay that proves too short costs: itself, the next, and a hop.
 _SLOW_TUNE_S = 0.02  # Nothing is read during a tune, and a B200's queue may hold little more.
 # A survey waits up to this share of a hop at random, so as not to keep step with periodic traffic.
 _JITTER_SHARE = 0.05

@@ -69,7 +69,7 @@ def test_the_demo_finds_the_quietest_band_and_its_slider_reaches_the_detector(ho
 def test_the_replay_ends_with_its_file(home):
     report = watch(home, "iq_replay", 0, "finish")
     assert report["headline"].startswith("2,000 slots")
-    assert report["headline"].endswith("Best: band 5, 868.2 MHz (sure). Finished.")
+    assert report["headline"].endswith("Best: band 5, 868.3 MHz (sure). Finished.")
 
 
 def test_the_sensor_on_a_file_ends_with_it(home):

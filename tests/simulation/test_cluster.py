@@ -123,6 +123,6 @@ def test_no_scheduler():
 @pytest.mark.parametrize("address", ["", "8786", "inproc://x", "127.0.0.1:70000", "127.0.0.1:1"])
 def test_a_bad_address_or_no_dask(address, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    cause = r"gr-recency\[dask\]" if address == "127.0.0.1:1" else "not a scheduler's address"
+    cause = "pip install distributed" if address == "127.0.0.1:1" else "not a scheduler's address"
     with pytest.raises(InputError, match=cause), executor(address):
         pass

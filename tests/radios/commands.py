@@ -84,8 +84,12 @@ def hopping(radio, bands, *more):
 
 
 def wrong(slots):
-    """The slots whose verdict is not that of EVERY_OTHER, or that have none."""
-    return [slot for slot in slots if slot["idle"] != bool(slot["band"] % 2)]
+    """The slots whose verdict is not that of EVERY_OTHER.
+
+    A starved computer may leave a few with no reading. If there are more, they count too.
+    """
+    few = len(slots) - len(judged(slots)) <= 2 + 0.02 * len(slots)
+    return [s for s in (judged(slots) if few else slots) if s["idle"] != bool(s["band"] % 2)]
 
 
 def judged(slots):

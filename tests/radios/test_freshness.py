@@ -19,9 +19,10 @@ CountedRadio._settle_s = lambda self: -10.0
 """
 
 
-def test_3000_hops_with_every_core_busy_give_no_wrong_verdict(tmp_path):
+def test_hops_with_every_core_busy_give_no_wrong_verdict(tmp_path):
+    # `benchmarks/hopping.py --load --hops 3000` makes more.
     # The RTL-SDR takes 49 ms a tune. The B200's LO stays within 100 MHz, or it would take as long.
-    hops = {"hackrf": 3000, "usrp-b200": 3000, "usrp-n210": 3000, "rtlsdr": 500}
+    hops = {"hackrf": 500, "usrp-b200": 500, "usrp-n210": 500, "rtlsdr": 100}
     centers_hz = [400e6 + 18e6 * n for n in range(6)]
     bands = ",".join(f"{center_hz:.0f}/1M" for center_hz in centers_hz)
     every_other = [Transmitter(center_hz, 600e3) for center_hz in centers_hz[::2]]

@@ -143,6 +143,14 @@ def test_a_steady_alias_gets_no_reading_in_when_its_trial_starts_again(monkeypat
     assert summary.bands[50].readings > 40
 
 
+def test_a_spare_tuning_that_is_first_needed_during_the_run_gives_a_reading_at_once():
+    radio = ModelledHackRF("400M/1M,430M/1M", [(400e6, 18)], lambda time_s: [time_s > 0.5])
+    radio.gives_batches, settings = True, Settings(policy="round-robin", slots=80)
+    slots = list(Sensor(ReceiverSource(radio, settings), settings))
+    assert None not in [slot.idle for slot in slots]
+    assert [(slot.idle, slot.unsure) for slot in slots[-2:]] == [(False, False), (True, False)]
+
+
 @pytest.mark.usefixtures("real_drivers")
 @pytest.mark.parametrize(("radio", "up_db"), [("hackrf", -17), ("rtlsdr", -8)])
 def test_through_the_real_driver_too(tmp_path, radio, up_db):

@@ -67,6 +67,9 @@ class ReceiverSource(Source):
         if stays and self._row < self._rows and time.monotonic() - self._judged_s < _BATCH_S:
             self.time_s += self._slot_s
             return True
+        is_new_spare = not self._taken[view] and self._receiver.tunings[view].spare
+        if is_new_spare and self._receiver.gives_batches:  # So that this slot gets a reading.
+            self._judge(self._receiver.dwell(view, _YOUNG_DWELLS * self._count), self.time_s)
         if is_planned:
             self._receiver.expect([self.views[later] for later in expected[1:]])
         self._row, self._rows = 0, 1
@@ -115,7 +118,9 @@ class ReceiverSource(Source):
             wanted = (view for view in self._second.awaited() if self._taken[view] <= SURVEY_DWELLS)
             self._unsurveyed.extend(sorted([*wanted] * SURVEY_DWELLS))
 
-    def _judge(self, dwell: Dwell, time_s: float, surveying: bool = False) -> None:
+    def _judge(self, dwell: Dwell | None, time_s: float, surveying: bool = False) -> None:
+        if dwell is None:
+            return
         view, detector = dwell.view, self._detector
         self._rows = len(dwell.samples) // self._count
         self._taken[view] += max(1, self._rows)

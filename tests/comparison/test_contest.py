@@ -44,6 +44,15 @@ def test_the_measures_of_a_case_worked_by_hand():
     assert result["mean_reward_se"] is result["weak_regret_se"] is None
 
 
+def test_a_skipped_band_is_no_yardstick_and_no_answer():
+    rows = [[True, n % 2 == 0, False] for n in range(400)]
+    bands = [Band(1e6 * k, 1e5) for k in range(1, 4)]
+    summary = compare(rows, ["recency"], bands, skip=(bands[0],)).summary()
+    assert (summary["best_fixed_band"], summary["best_fixed_reward"]) == (1, 0.5)
+    assert summary["foresight_reward"] == summary["any_idle_fraction"] == 0.5
+    assert summary["results"][0]["best_band"] == 1
+
+
 def test_no_policy_sees_a_slot_before_choosing_for_it():
     """One band in two is idle, at random, so only a glimpse could beat one half."""
     rows = [[coin, not coin] for coin in (np.random.default_rng(0).random(2000) < 0.5).tolist()]

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from recency.bands.skip import skipped_bands
 from recency.comparison.results import Comparison, Trail, rank
 from recency.detection.reading import Reading
 from recency.errors import InputError
@@ -82,6 +83,9 @@ class Contest:
         self._receivers = [_Receiver(source, settings) for settings in entrants]
         self._advisor = Advisor(source.bands, self._settings, steered=False)
         self._pays = np.array(self._receivers[0].learner.idle_rewards)
+        self._allowed = np.ones(len(source.bands), bool)
+        self._allowed[skipped_bands(source.bands, self._settings.skip)] = False
+        self._advisor.excluded.update(np.flatnonzero(~self._allowed).tolist())
         self._played = TimeBins(len(entrants) + 1, 3)
         self._bands = TimeBins(2, len(source.bands))
 
@@ -96,10 +100,10 @@ class Contest:
             self._play([source.reading(band) for band in range(len(source.bands))])
 
     def _play(self, readings: Sequence[Reading]) -> None:
-        idle = np.array([reading.idle is True for reading in readings])
-        judged = [reading.idle is not None for reading in readings]
+        idle = np.array([reading.idle is True for reading in readings]) & self._allowed
+        judged = np.array([reading.idle is not None for reading in readings]) & self._allowed
         rows = [receiver.play(readings, self._source.time_s) for receiver in self._receivers]
-        foresight = (self._pays * idle).max(), idle.any(), any(judged)
+        foresight = (self._pays * idle).max(), idle.any(), judged.any()
         self._played.next_slot()[:] += np.array([*rows, foresight])
         self._bands.next_slot()[:] += np.array([idle, judged])
 
@@ -112,7 +116,7 @@ class Contest:
         )
         idle, judged = self._bands.sums.transpose(1, 0, 2)
         totals = idle.sum(axis=0) * self._pays
-        best = int(totals.argmax())
+        best = int(np.where(self._allowed, totals, -1).argmax())
         fixed = Trail(
             self._bands.edges, idle[:, best] * self._pays[best], idle[:, best], judged[:, best]
         )

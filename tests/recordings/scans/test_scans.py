@@ -155,6 +155,16 @@ def test_a_column_of_times_is_no_scan(first):
     assert len(play(two_columns(first))) == len(play(two_columns(first), "868.1M/125k")) == 80
 
 
+@pytest.mark.parametrize(("step", "unit"), [(1, "MHz"), (0.5, "MHz"), (25, "kHz"), (5000, "Hz")])
+def test_a_scan_from_zero_does_not_pass_for_a_table_in_silence(step, unit, caplog):
+    text = two_columns(step * np.arange(80))
+    assert len(play(text, first_column=unit)) == 1
+    assert len(play(text, first_column="seconds")) == len(play("time,rssi\n" + text)) == 80
+    assert "--first-column" not in caplog.text
+    assert len(play(text)) == 80
+    assert "If it holds frequencies, the answer is wrong. Give --first-column" in caplog.text
+
+
 @pytest.mark.parametrize(
     "header", ["Frequency,868.1 MHz\nt,a\n", "Frequency,ISM\ntime,a\n", "uptime,rssi\n"]
 )

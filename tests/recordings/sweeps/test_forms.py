@@ -125,6 +125,12 @@ def test_linear_power_is_recognised(log, gain_db, style):
     assert_alike(play(linear(log, gain_db, style), BANDS), log, gain_db)
 
 
+@pytest.mark.parametrize("tool", ["soapy_power", "rtl_power", "hackrf_sweep", KEENERD])
+def test_positive_levels_earn_a_warning_only_where_they_could_be_linear(tool, caplog):
+    play(sweep_log(tool).replace(", -", ", "), BANDS)
+    assert ("If they are linear power" in caplog.text) == (tool == "soapy_power")
+
+
 def test_levels_that_may_be_either_are_asked_about():
     log = linear(SOAPY, 50)
     with pytest.raises(InputError, match="--levels linear or --levels db"):

@@ -202,6 +202,15 @@ def test_linear_power_gives_the_levels_of_its_decibels(scale_db, options):
     np.testing.assert_allclose(levels_db, LEVELS_DB + scale_db, atol=1e-3)
 
 
+def test_levels_that_could_be_linear_power_do_not_pass_for_db_in_silence(caplog):
+    levels = (LEVELS_DB + 120).round(1)
+    play(table(levels), levels="db")
+    play(table(levels, "a (dB),b_dBuV,rssi 3,RSSI4\n"))
+    assert "--levels" not in caplog.text
+    play(table(levels))
+    assert "taken as dB. If they are linear power" in caplog.text
+
+
 def with_times(stamps, header=""):
     return header + "".join(f"{stamp},-97.5,-96.5\n" for stamp in stamps)
 

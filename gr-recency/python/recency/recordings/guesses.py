@@ -1,7 +1,8 @@
 """Every guess at what the bare numbers in a log or a table mean.
 
 Each function takes the flag that decides. Without it, it goes by strong evidence, or else raises an
-error that names both readings and the flag.
+error that names both readings and the flag. Where one reading is far the commoner, it takes that
+one and warns of the other.
 """
 
 import logging
@@ -31,8 +32,14 @@ _NEAR_ZERO_STEPS = 10
 _USUAL_TOPS = {"hz": (1e6, 1e13), "khz": (1e4, 1e7), "mhz": (0, 1e4), "ghz": (0, 10)}
 
 
-def is_linear(name: str, levels: Power, given: str | None, from_rtl_power: bool = False) -> bool:
-    """Whether levels are linear power, not dB. rtl_power gives dB to just two decimals."""
+def is_linear(
+    name: str, levels: Power, given: str | None, from_rtl_power: bool = False, says_db: bool = False
+) -> bool:
+    """Whether levels are linear power, not dB. rtl_power gives dB to just two decimals.
+
+    Args:
+        says_db: The headings name dB, or the program that wrote the file has no other scale.
+    """
     levels = levels[np.isfinite(levels) & (levels != 0)]
     # A few negative values may be a logger's mark for no reading.
     negative = bool(len(levels)) and np.mean(levels < 0) > 0.02
@@ -48,6 +55,11 @@ def is_linear(name: str, levels: Power, given: str | None, from_rtl_power: bool 
         log.info(f"The levels in {name} are linear power. They are shown in dB.")
         return True
     if like_db or (from_rtl_power and levels.max() <= MAX_LEVEL_DB):
+        if not (says_db or from_rtl_power):
+            log.warning(
+                f"The levels in {name}, typically {median:.3g}, are taken as dB. If they are "
+                "linear power, the answer is wrong. Give --levels linear or --levels db."
+            )
         return False
     raise InputError(
         f"The levels in {name}, typically {median:.3g}, may be linear power or dB. "
@@ -81,6 +93,12 @@ def lists_frequencies(
         raise InputError(
             f"The first column of {name} ({values[0]:.12g}, {values[1]:.12g}, ...) may be "
             "frequencies or times. Give --first-column with its unit, such as MHz or seconds."
+        )
+    if verdict is False and columns == 1 and low <= _NEAR_ZERO_STEPS * step:
+        log.warning(
+            f"The first column of {name} ({values[0]:.12g}, {values[1]:.12g}, ...) is taken as a "
+            "time or a count, and the second as one band. If it holds frequencies, the answer is "
+            "wrong. Give --first-column with its unit, such as MHz or seconds."
         )
     return verdict is not False
 

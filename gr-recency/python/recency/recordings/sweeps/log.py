@@ -16,7 +16,7 @@ from recency.recordings.hints import Hints
 from recency.recordings.spectra import as_power, open_spectra, refuse_swapped_iq
 from recency.recordings.sweeps.hops import SAME_STEP, Hop, find_hops
 from recency.recordings.sweeps.layout import SweepLayout
-from recency.recordings.sweeps.rows import HACKRF_SWEEP, KEENERD, Rows
+from recency.recordings.sweeps.rows import HACKRF_SWEEP, KEENERD, RTL_POWER, Rows
 from recency.recordings.text.clock import Clock
 from recency.recordings.text.stream import Feed
 from recency.sensing.settings import Settings
@@ -53,7 +53,8 @@ def open_sweep_log(
     if tool == HACKRF_SWEEP:  # Its rows are quarters of a tuning.
         refuse_swapped_iq(feed.name, hints)
     levels = np.concatenate([hop.levels for hop in hops])
-    linear = is_linear(feed.name, levels, hints.levels, from_rtl_power=tool == KEENERD)
+    only_db = tool in (RTL_POWER, HACKRF_SWEEP)
+    linear = is_linear(feed.name, levels, hints.levels, tool == KEENERD, says_db=only_db)
     swapped = hints.invert and not hints.descends
     layouts = [SweepLayout(each, linear, swapped) for each in _by_step(hops)]
     axes = [layout.axis for layout in layouts]

@@ -34,6 +34,7 @@ _AXIS_NAME = re.compile(r"freq(uency)?|channel|band")
 _SIDE_NAME = re.compile(
     r"(gps )?(lat|lon|lng|long|alt|(lat|long|alt)itude|speed|heading|temp|temperature)( [a-z]+)?"
 )
+_DB_NAME = re.compile(r"\bdb|rssi")
 _RF_EXPLORER = re.compile(
     r"Start Frequency\W+([\d.,]+) ?MHZ\W+Step Frequency\W+([\d.,]+) ?KHZ", re.IGNORECASE
 )
@@ -203,7 +204,8 @@ def _of_one_kind(name: str, columns: list[Column], hints: Hints) -> tuple[list[C
     like_db = [column for column in filled if column.is_levels]
     judged = like_db if any(min(column.values) < 0 for column in like_db) else filled
     levels = np.array([value for column in judged for value in column.values])
-    linear = not binary and guesses.is_linear(name, levels, hints.levels)
+    says_db = all(_DB_NAME.search(column.title) for column in judged)
+    linear = not binary and guesses.is_linear(name, levels, hints.levels, says_db=says_db)
     kept = []
     for column in columns:
         if not column.values or linear or (column.is_binary if binary else column.is_levels):

@@ -65,6 +65,10 @@ def test_it_recommends_what_the_run_did(capsys):
     assert "Recommended: band 2" in page
     assert share in page
     assert "verdicts, but no levels" in page
+    assert page.endswith("</html>\n")
+    for name in ("/dev/stdout", "/dev/fd/1"):
+        assert run(["report", "t.jsonl", "--out", name]) == 0
+        assert capsys.readouterr().out == page
 
 
 def test_reported_rates_change_the_report_as_they_did_the_summary(capsys):

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import socket
 import subprocess
 import sys
@@ -13,6 +14,7 @@ import numpy as np
 import pytest
 
 import recency
+from recency.cli import display
 from recency.cli.main import run
 from tests.reports.pages import NAME, browse, needs_browser, pictures
 
@@ -229,3 +231,29 @@ def test_with_no_bands_a_resumed_run_keeps_its_own(capsys):
     capsys.readouterr()
     assert survey("--state", "state", "--json", bands=None) == 0
     assert len(json.loads(capsys.readouterr().out)["bands"]) == 4
+
+
+@pytest.mark.parametrize(
+    "args", ["survey --engine direct --csv out.csv", "compare --policy round-robin --plot out.svg"]
+)
+def test_the_files_are_saved_though_nothing_reads_the_results(args):
+    """As in `recency survey ... | tee`, where Ctrl-C ends `tee` first."""
+    write_sweeps()
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "recency", *args.split(), "log.csv", "--bands", BANDS]
+    with os.fdopen(writer, "wb") as unread:
+        subprocess.run(command, stdout=unread, check=False)
+    assert len(Path(args.split()[-1]).read_text().splitlines()) > 4
+
+
+def test_no_progress_line_comes_before_the_first_slot(capsys, monkeypatch):
+    monkeypatch.setattr(display, "_LINE_S", 0)
+    write_sweeps()
+    with recency.survey("log.csv", BANDS) as sensor:
+        shown = display.Display(sensor, None)
+        shown.refresh()
+        assert "slots" not in capsys.readouterr().err
+        sensor.step()
+        shown.refresh()
+        assert "survey: 1 slot" in capsys.readouterr().err

@@ -36,8 +36,8 @@ class Display:
         summary, progress = self._sensor.summary(), self._sensor.progress()
         self._due_s = time.monotonic() + (_REDRAW_S if self._on_terminal else _LINE_S)
         if not self._on_terminal:
-            answer = f" {headline(summary)}" if summary.slots else ""
-            print(f"{status_line(summary, progress)}.{answer}", file=sys.stderr)
+            if summary.slots > summary.resumed_slots:
+                print(f"{status_line(summary, progress)}. {headline(summary)}", file=sys.stderr)
             return
         if self._live is None:
             self._live = Live(console=Console(stderr=True), auto_refresh=False, transient=True)

@@ -95,9 +95,11 @@ def run_session(
             with stack:
                 supervisor.run(tick)
         finally:
-            _print_results(sensor, run, supervisor.error)
-            if files and (saved := files.save()):
-                log.info(f"Saved {', '.join(map(str, saved))}.")
+            try:
+                _print_results(sensor, run, supervisor.error)
+            finally:  # Printing fails if Ctrl-C has also ended the `tee` that reads our output.
+                if files and (saved := files.save()):
+                    log.info(f"Saved {', '.join(map(str, saved))}.")
     if supervisor.error:
         raise supervisor.error
 

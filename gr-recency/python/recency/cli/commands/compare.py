@@ -71,7 +71,10 @@ def command(
             outcomes = _run_here(tasks, advance)
         else:
             outcomes = _run_on_cluster(tasks, scheduler, advance)
-    _show(outcomes, len(tasks) > 1, as_json, plot)
+    try:
+        _show(outcomes, len(tasks) > 1, as_json)
+    finally:  # Also when nothing reads standard output any more.
+        _draw(outcomes, plot)
     _fail_on_errors(outcomes, len(tasks))
 
 
@@ -140,7 +143,7 @@ def _run_on_cluster(
     return outcomes
 
 
-def _show(outcomes: Sequence[Outcome], many: bool, as_json: bool, plot: Path | None) -> None:
+def _show(outcomes: Sequence[Outcome], many: bool, as_json: bool) -> None:
     comparisons = [outcome.comparison for outcome in outcomes if outcome.comparison]
     if not comparisons:
         return
@@ -154,7 +157,11 @@ def _show(outcomes: Sequence[Outcome], many: bool, as_json: bool, plot: Path | N
         from recency.reports.study.comparison import print_comparisons
 
         print_comparisons(comparisons)
-    if plot:
+
+
+def _draw(outcomes: Sequence[Outcome], plot: Path | None) -> None:
+    comparisons = [outcome.comparison for outcome in outcomes if outcome.comparison]
+    if comparisons and plot:
         from recency.reports.study.comparison_plot import comparison_figure
 
         save_figure(comparison_figure(comparisons), plot)

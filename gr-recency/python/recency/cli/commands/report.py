@@ -27,7 +27,7 @@ def command(log: str, out: Path | None) -> None:
     from recency.reports.log.digest import LogDigest
     from recency.reports.log.page import report_page
 
-    to_stdout = str(out) in ("-", "/dev/stdout")
+    to_stdout = str(out) in ("-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1")
     if out and not to_stdout:
         check_outputs([out], [Path(log)])
     digest = LogDigest(log)

@@ -39,3 +39,9 @@ def test_spectra_and_frames(kind, scale, zero, size, length, stride, taper):
 
 def test_the_window_is_tukeys():
     assert tukey(2000, 0.3) == pytest.approx(signal.windows.tukey(2000, 0.3), abs=0.005)
+
+
+def test_a_short_dwell_is_refused_and_never_read_past_its_end():
+    stft, none = Stft(2e6, 64, 64, 32, 5, 1), np.empty((0, 2), np.int64)
+    with pytest.raises(ValueError, match="191 samples, and needs 192"):
+        stft(RawDwells(np.zeros((1, 2 * 191), np.float32)), none, none)

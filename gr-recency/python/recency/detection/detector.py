@@ -34,12 +34,14 @@ class Verdicts:
 
     Attributes:
         table: Slots x the table of `Readings`. `Detector.judge` makes a new one.
+        unsure: Whatever rests on the estimated floor is in doubt.
     """
 
     detector: "Detector"
     cells: Cells
     spans: list[Span]
     table: Floats
+    unsure: bool = False
 
     def readings(self, row: int = 0) -> Readings:
         """Those of all bands."""
@@ -104,6 +106,16 @@ class Detector:
         self._rule: tuple[Floor | None, Rule] | None = None
 
     @property
+    def uses_estimate(self) -> bool:
+        """Whether the verdict on any band rests on the estimated floor."""
+        return bool(self._estimated.any())
+
+    @property
+    def lowest_given_floor(self) -> float:
+        """In the linear power of one bin; NaN if no band's floor was given."""
+        return float(np.fmin.reduce(self._given, initial=np.nan))
+
+    @property
     def floor_db(self) -> float:
         """The floor of the whole tuning, per hertz; NaN while there is none."""
         floor = self.tracker.floor
@@ -130,7 +142,7 @@ class Detector:
         table = np.empty((len(verdicts.cells.power), fields.FIELDS, len(self._bands)))
         for span in verdicts.spans:
             self._judge(verdicts.cells.part(span.rows), span, borrowed, table[span.rows])
-            if unsure or (settling and span.opening):
+            if unsure or verdicts.unsure or (settling and span.opening):
                 table[span.rows, fields.UNSURE, self._estimated] = 1
         verdicts.table = table
         return verdicts

@@ -20,6 +20,8 @@ _GAP_STEPS = 10
 _LEAST_GAP_S = 60.0
 """A pause of ten usual steps, and a minute, is a new run: its gain and antenna may differ."""
 _STEPS_KEPT = 15
+_FIRST_STEP_S = 600.0
+"""Stands for the usual step until one is seen, so that a slow log does not open with a gap."""
 _AHEAD_ROWS = 1024
 _AHEAD_LEVELS = 2**22
 """How far ahead a file is read before its first verdict: a fraction of a second, and 16 MB."""
@@ -32,7 +34,14 @@ _PLACEHOLDER = 10 ** (-15.0 / 10)
 _LEAST_REPEATS = 3
 _NEARBY = 10 ** (3.0 / 10)
 """One value that recurs this far down, with few others near it, stands for a missing reading."""
+_CLAMPED_SHARE = 0.1
+"""A placeholder this common may be the lowest level that the receiver reports, and so its noise.
+It is the share of gaps in time that the floor is otherwise sure to find."""
 _SAMPLE_LEVELS = 4096
+_CLAMPED = (
+    "One low level is so common that it may be the noise, and all the rest signals. The verdicts "
+    "are marked unsure. A known floor (--noise-floor) settles it."
+)
 
 
 @dataclass(frozen=True)
@@ -61,7 +70,7 @@ class LogDetector:
         self._last_s: float | None = None
         self._sample: Power = np.empty(0, np.float32)
         self._placeholders: set[float] = set()
-        self._false_count = 0
+        self._level_count = self._false_count = self._placeholder_count = 0
 
     def follow(
         self, batches: Iterable[SlotRows], look_ahead: bool
@@ -78,7 +87,11 @@ class LogDetector:
                 tracker.interval_rows = int(np.clip(rows, *_INTERVAL_ROWS))
             cells = Cells.of_levels(self._screened(batch.rows.astype(np.float32, copy=False)))
             ahead = cells.part(slice(OPENING_ROWS, None)) if opens and look_ahead else None
-            yield batch.times_s, self.detector.observe(cells, ahead)
+            verdicts = self.detector.observe(cells, ahead)
+            verdicts.unsure = self._placeholder_count > _CLAMPED_SHARE * self._level_count
+            if verdicts.unsure and self.detector.uses_estimate:
+                self._notices.warn(_CLAMPED, _CLAMPED)
+            yield batch.times_s, verdicts
 
     def _runs(
         self, batches: Iterable[SlotRows], look_ahead: bool
@@ -126,30 +139,35 @@ class LogDetector:
             yield opens, SlotRows(batch.times_s[start:], batch.rows[start:])
 
     def _usual_step_s(self) -> float:
-        return statistics.median(self._steps_s or [0.0])
+        return statistics.median(self._steps_s or [_FIRST_STEP_S])
 
     def _screened(self, power: Power) -> Power:
         """Blank the wrapped values and the placeholders."""
+        self._level_count += power.size
         fresh = power.ravel()[:: 1 + power.size // _SAMPLE_LEVELS]
         self._sample = np.append(self._sample, fresh[fresh > 0])[-_SAMPLE_LEVELS:]
         if not len(self._sample):
             return power
-        median = np.median(self._sample)
+        usual = np.fmin(np.median(self._sample), self.detector.lowest_given_floor)
         rows, columns = np.divmod(
-            np.flatnonzero(power < np.float32(_PLACEHOLDER * median)), power.shape[1]
+            np.flatnonzero(power < np.float32(_PLACEHOLDER * usual)), power.shape[1]
         )
         if not len(rows):
             return power
         lows = power[rows, columns]
         self._placeholders.update(_placeholders(power, lows, columns))
-        false = (lows < _WRAPPED * median) | np.isin(lows, list(self._placeholders))
+        wrapped = lows < _WRAPPED * usual
+        false = wrapped | np.isin(lows, list(self._placeholders))
+        self._placeholder_count += int((false & ~wrapped).sum())
         power[rows[false], columns[false]] = np.nan
         self._false_count += int(false.sum())
         # Unaveraged noise too has a null that deep now and then.
         if false.any() and self._false_count >= _LEAST_REPEATS:
+            with np.errstate(divide="ignore"):
+                example_db = decibels(lows[false][0])
             self._notices.warn(
                 "false",
-                f"Levels such as {decibels(lows[false][0]):.4g} dB lie far under all others. They "
+                f"Levels such as {example_db:.4g} dB lie far under all others. They "
                 "are taken as wrapped numbers or placeholders, and give no reading.",
             )
         return power

@@ -67,6 +67,7 @@ class Stft:
         reach = min(_DC_LEAK_BINS, size // 2 - 1)
         leak = np.fft.fft(weights, size)[size // 2 - reach : size // 2 + reach + 1]
         self.size, self.number = size, number
+        self._least_samples = (number - 1) * stride + length
         framing = _Framing(
             number,
             stride,
@@ -85,7 +86,9 @@ class Stft:
 
         They are dwells x bins, dwells x bands x frames and dwells x strips x frames.
         """
-        rows = len(dwells.parts)
+        rows, samples = len(dwells.parts), dwells.parts.shape[1] // 2
+        if samples < self._least_samples:  # The kernel would read past their end.
+            raise ValueError(f"A dwell has {samples} samples, and needs {self._least_samples}.")
         found = _Found(
             np.zeros((rows, self.size), np.float32),
             np.empty((rows, len(bands), self.number), np.float32),

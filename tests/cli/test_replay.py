@@ -143,7 +143,8 @@ def test_a_full_disk_gives_an_error_the_results_and_a_readable_log(capture, tmp_
 
 
 @pytest.mark.parametrize(
-    ("engine", "number"), [("direct", signal.SIGINT), ("auto", signal.SIGTERM)]
+    ("engine", "number"),
+    [("direct", signal.SIGINT), ("auto", signal.SIGTERM), ("auto", signal.SIGHUP)],
 )
 def test_a_signal_ends_a_run_whose_pipe_is_stuck(capture, tmp_path, engine, number):
     flags = f"--format cs8 --rate 1M --dwell 1ms --log log --json --engine {engine}".split()

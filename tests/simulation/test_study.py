@@ -9,13 +9,14 @@ import pytest
 from recency.errors import InputError
 from recency.policies import Policy, PolicyOptions, Rule, make_policy, policy_names
 from recency.policies.recency_markov import RecencyMarkov
+from recency.sensing.source import neighbour_views
 from recency.simulation import history
 from recency.simulation.batch import Moments
 from recency.simulation.catalogue import SCENARIOS
 from recency.simulation.channels import Bernoulli
 from recency.simulation.player import REWARD, SUBOPTIMAL, Player
 from recency.simulation.scenario import Scenario
-from recency.simulation.study import neighbouring_views, simulate
+from recency.simulation.study import simulate
 from tests.policies.driving import bernoulli, make, play
 
 STEADY = Scenario((Bernoulli(1), Bernoulli(1), Bernoulli(0), Bernoulli(0)))
@@ -146,7 +147,7 @@ def test_memory_does_not_grow_with_runs_times_slots():
 )
 def test_a_hop_between_views_costs_its_slots(cost, width, sensed, hops, monkeypatch):
     monkeypatch.setattr(history, "_CELLS", 1)
-    options = PolicyOptions(hop_cost_slots=cost, views=neighbouring_views(4, width))
+    options = PolicyOptions(hop_cost_slots=cost, views=neighbour_views(4, width))
     (result,) = simulate(STEADY, ["round-robin"], runs=2, slots=1200, options=options).results
     assert result.hops.final == hops
     assert result.mean_reward.final * 1200 == pytest.approx(sensed / 2, abs=1)
@@ -177,7 +178,7 @@ class Listener(Policy):
 @pytest.mark.parametrize(("width", "bands"), [(1, []), (2, [2]), (3, []), (4, [0, 1, 2])])
 def test_a_policy_overhears_the_other_bands_in_view_and_no_more(width, bands):
     Listener.heard.clear()
-    options = PolicyOptions(views=neighbouring_views(4, width))
+    options = PolicyOptions(views=neighbour_views(4, width))
     simulate(STEADY, [f"{__name__}:Listener"], runs=1, slots=2, options=options)
     assert Listener.heard == [(n, k, float(k < 2), k < 2) for n in (1, 2) for k in bands]
 

@@ -14,7 +14,10 @@ from recency.sensing.sensor import Sensor
 
 log = logging.getLogger(__name__)
 
-_STOPPING = (signal.SIGINT, signal.SIGTERM)
+_STOPPING = [signal.SIGINT, signal.SIGTERM]
+# A dropped ssh session must not lose a day's survey. Under nohup the run goes on.
+if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+    _STOPPING.append(signal.SIGHUP)
 _TICK_S = 0.1
 _STOP_DEADLINE_S = 1.0
 
@@ -93,7 +96,7 @@ class Supervisor:
 
 @contextmanager
 def on_a_signal(stop: Callable[[], None]) -> Iterator[None]:
-    """Within this, either signal calls `stop`. The earlier handlers come back afterwards."""
+    """Within this, those signals call `stop`. The earlier handlers come back afterwards."""
     with ExitStack() as stack:
         for number in _STOPPING:
             stack.callback(signal.signal, number, signal.signal(number, lambda *_: stop()))

@@ -14,6 +14,7 @@ from recency.errors import InputError, RecencyError
 from recency.network import sockets
 from recency.network.decoding import OtherVersionError, decode
 from recency.network.endpoints import Endpoint, Security
+from recency.sensing.channel import ECHO_S
 from recency.sensing.results import Summary
 from recency.sensing.sensor import Sensor
 
@@ -28,8 +29,6 @@ _HINT = (
     "the commands are status, best, channel, transmit, rate, reward, exclude, include, reset "
     "and stop."
 )
-_ECHO_S = 0.02
-"""A transmitter that has gone off is still in the samples that the driver holds, up to 14 ms."""
 
 
 class _Request(
@@ -80,7 +79,7 @@ class Transmit(_Request):
     def answer(self, sensor: Sensor) -> dict[str, Any]:
         endless = self.on and self.duration_s is None
         sensor.set_transmitting(
-            self.on, self.band, None if endless else (self.duration_s or 0) + _ECHO_S
+            self.on, self.band, None if endless else (self.duration_s or 0) + ECHO_S
         )
         return {}
 

@@ -15,6 +15,8 @@ _STALL_S = 1.0
 _STALL_SLOTS = 3
 """Where slots are slow, this many must be overdue."""
 _WATCH_S = 0.1
+ECHO_S = 0.02
+"""A transmitter that has gone off is still in the samples that the driver holds, up to 14 ms."""
 
 
 class Announcer:

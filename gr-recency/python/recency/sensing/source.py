@@ -11,6 +11,7 @@ from recency.bands.band import Band
 from recency.detection.bins import Ints
 from recency.detection.dwell import Dwell
 from recency.detection.reading import Reading, Readings, Spectrum
+from recency.errors import InputError
 from recency.sensing.settings import Settings
 
 
@@ -106,4 +107,6 @@ def neighbour_views(band_count: int, width: int) -> tuple[int, ...]:
     >>> neighbour_views(5, 2)
     (0, 0, 1, 1, 2)
     """
+    if width < 1:
+        raise InputError(f"--view-width must be 1 or more, not {width}.")
     return tuple(band // width for band in range(band_count))

@@ -82,13 +82,6 @@ def make_policies(names: Sequence[str], band_count: int, options: PolicyOptions)
     return [make_policy(name, band_count, options, np.random.default_rng(0)) for name in unique]
 
 
-def neighbouring_views(band_count: int, width: int) -> tuple[int, ...]:
-    """`PolicyOptions.views` for a receiver that sees bands 0 to `width` - 1 together, and so on."""
-    if width < 1:
-        raise InputError(f"--view-width must be 1 or more, not {width}.")
-    return tuple(k // width for k in range(band_count))
-
-
 def core_count() -> int:
     """The cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

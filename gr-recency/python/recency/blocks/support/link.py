@@ -3,12 +3,9 @@
 from recency.blocks.support.block import Block
 from recency.blocks.support.messages import Achieved, OnAir
 from recency.errors import InputError
+from recency.sensing.channel import ECHO_S
 from recency.sensing.results import ChannelChange
 from recency.sensing.sensor import Sensor
-
-# Samples reach us late: up to 14 ms from a HackRF at 20 MS/s. So the transmitter's own signal
-# goes on coming for that long after it has said that it is off.
-_OFF_GUARD_S = 0.02
 
 
 class LinkBlock(Block):
@@ -51,7 +48,7 @@ class LinkBlock(Block):
     def _hear_transmitter(self, said: OnAir) -> None:
         if said.duration_s is not None and not said.duration_s >= 0:
             raise InputError(f"`duration_s` is 0 or more, not {said.duration_s:g}.")
-        until_off_s = (said.duration_s or 0.0) + _OFF_GUARD_S + self._backlog_s()
+        until_off_s = (said.duration_s or 0.0) + ECHO_S + self._backlog_s()
         until_told = said.on and said.duration_s is None
         self.sensor.set_transmitting(said.on, said.band, None if until_told else until_off_s)
 

@@ -33,9 +33,9 @@ class Conditions:
 
     def apply_to(self, scenario: "Scenario") -> "tuple[Scenario, PolicyOptions]":
         """The scenario with the detector's errors as given, and the options for its bands."""
-        from recency.simulation.study import neighbouring_views
+        from recency.sensing.source import neighbour_views
 
-        views = neighbouring_views(len(scenario.bands), self.view_width)
+        views = neighbour_views(len(scenario.bands), self.view_width)
         return scenario.with_errors(self.false_alarm, self.missed_detection), PolicyOptions(
             bonus=self.bonus,
             max_cycle=self.max_cycle,

@@ -15,6 +15,10 @@
 #include <uhd/usrp/mboard_eeprom.hpp>
 #include <uhd/usrp/subdev_spec.hpp>
 
+namespace uhd::rfnoc {
+struct action_info;
+}
+
 extern "C" {
 #include "air.h"
 }
@@ -113,6 +117,8 @@ public:
     }
     size_t get_num_channels() const override { return 1; }
     size_t get_max_num_samps() const override { return radio->model.packet_samples; }
+    /* UHD 4.8 requires this, and 4.3 has none to override. */
+    void post_input_action(const std::shared_ptr<rfnoc::action_info> &, size_t) {}
 
     void issue_stream_cmd(const stream_cmd_t &command) override {
         bool stop = command.stream_mode == stream_cmd_t::STREAM_MODE_STOP_CONTINUOUS;

@@ -11,8 +11,8 @@ from recency.installation.interpreters import OUR_PYTHON, ProbeError, Python
 
 log = logging.getLogger(__name__)
 
-MODULES = ("scipy.fft", "scipy.special", "msgspec", "sigmf", "numba")
-_PROJECTS = ("scipy", "msgspec", "sigmf", "numba", "tomli")
+MODULES = ("scipy.fft", "scipy.special", "msgspec", "numba", "pyfftw")
+_PROJECTS = ("scipy", "msgspec", "numba", "llvmlite", "pyfftw", "tomli")
 _PIP_WITHIN_S = 1800
 
 

@@ -45,10 +45,15 @@ def idle_shades() -> "Colormap":
     return LinearSegmentedColormap.from_list("idle", [BUSY, "#ecd9a4", IDLE])
 
 
+def unbox(axes: "Axes") -> None:
+    """Keep only the two sides of the frame that carry a scale."""
+    axes.spines[["top", "right"]].set_visible(False)
+
+
 def tidy(axes: "Axes") -> None:
     """A faint grid, and no box."""
     axes.grid(alpha=0.25)
-    axes.spines[["top", "right"]].set_visible(False)
+    unbox(axes)
 
 
 def check_picture_name(path: Path | None) -> None:

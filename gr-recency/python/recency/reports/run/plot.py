@@ -10,7 +10,7 @@ from matplotlib.ticker import PercentFormatter
 
 from recency.detection.bins import Floats
 from recency.reports.answer import headline, status_line
-from recency.reports.figures import save_figure
+from recency.reports.figures import save_figure, unbox
 from recency.reports.labels import name_and_centre
 from recency.reports.run.history import PathHistory
 from recency.sensing.results import Summary
@@ -94,7 +94,7 @@ def _draw_looks(axes: Axes, summary: Summary, places: Floats, heights: Floats) -
     axes.barh(places, idle, 0.7 * heights, color=_MARKS[True][1])
     axes.set_xlabel("share of the slots")
     axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    axes.spines[["top", "right"]].set_visible(False)
+    unbox(axes)
 
 
 def _label_bands(axes: Axes, summary: Summary, places: Floats) -> None:

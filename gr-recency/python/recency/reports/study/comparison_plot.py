@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from recency.comparison.results import Comparison, averages
-from recency.reports.figures import THEORY, policy_colour
+from recency.reports.figures import THEORY, policy_colour, unbox
 from recency.reports.study.comparison import conditions
 from recency.reports.text import printable
 
@@ -39,7 +39,7 @@ def comparison_figure(comparisons: Sequence[Comparison]) -> Figure:
         _draw_gains(gains, first, colours)
         title = f"{printable(first.recording)[-_LONGEST_NAME:]}\n{conditions(first)}"
     for axes in (bars, gains):
-        axes.spines[["top", "right"]].set_visible(False)
+        unbox(axes)
     figure.suptitle(title, parse_math=False)
     return figure
 

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from recency.detection.bins import Floats
 from recency.reports.answer import ranked
-from recency.reports.figures import BUSY, IDLE, INK, UNSEEN, idle_shades, tidy
+from recency.reports.figures import BUSY, IDLE, INK, UNSEEN, idle_shades, tidy, unbox
 from recency.reports.labels import name_and_centre
 from recency.reports.survey.history import COLUMNS, SurveyHistory
 from recency.reports.survey.spreadsheet import local
@@ -77,7 +77,7 @@ def _draw_occupancy(axes: Axes, summary: Summary, places: Floats, widths: Floats
         axes.vlines(places, lows, highs, color=INK, linewidth=1)
     axes.set(ylim=(0, 1), xlim=(0, 1), ylabel="busy")
     axes.yaxis.set_major_formatter(PercentFormatter(1))
-    axes.spines[["top", "right"]].set_visible(False)
+    unbox(axes)
     _name_bands(axes, summary, places)
 
 

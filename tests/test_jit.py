@@ -57,3 +57,12 @@ def test_built_in_code_gets_another_name_when_a_constant_of_a_kernel_changes(mon
     assert jit.fingerprint(recency.choose) == before
     monkeypatch.setattr(rule, "NO_BAND", -2)
     assert jit.fingerprint(recency.choose) != before
+
+
+def test_a_kernel_that_calls_numpy_has_the_same_name_in_every_process():
+    program = (
+        "import numpy as np; from recency import jit; "
+        "print(jit.fingerprint(lambda x: np.sum(np.sqrt(x)) + np.dot(x, x) + np.empty(1)))"
+    )
+    names = {subprocess.check_output([sys.executable, "-c", program]) for _ in range(2)}
+    assert len(names) == 1

@@ -171,6 +171,8 @@ class _Reach:
             value = items if type(value) is tuple else value
         elif isinstance(value, FunctionType | type):  # A function's repr holds its address.
             fact = value.__module__, value.__qualname__, getattr(value, "_fields", None)
+        elif isinstance(value, type(np.sum)):  # So does NumPy's kind, which it has from 1.25.
+            fact = value.__module__, value.__qualname__
         self._hash.update(repr(fact).encode() + b"\0")
         if not (isinstance(value, FunctionType) and value in KERNELS):
             return value

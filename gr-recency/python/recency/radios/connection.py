@@ -1,12 +1,15 @@
 """One opening of a radio, on the one thread that ever calls its driver."""
 
 import atexit
+import math
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent import futures
-from queue import Empty, SimpleQueue
-from typing import Any, TypeVar
+from functools import partial
+from queue import SimpleQueue
+from typing import Any, NamedTuple, TypeVar
 
 from recency.radios import soapy
 from recency.radios.drivers.base import Radio
@@ -24,6 +27,8 @@ SILENCE_S = 0.7  # A USRP may take 0.5 s to lock, and a caller wants to hear fro
 _STARVED_S = 60.0
 _CLOSE_S = 0.5
 _TICK_S = 0.1
+_MOST_ORDERS = 4  # Three hops ahead are over 20 ms, which outlasts an estimate of the floor.
+_ORDERED_S = 0.02  # Longer dwells cover that time in fewer hops, and take more memory.
 
 
 class Interrupted(Exception):
@@ -32,6 +37,14 @@ class Interrupted(Exception):
 
 class Silent(Exception):
     """Nothing has come from the radio for a while. It has not been given up on yet."""
+
+
+class _Order(NamedTuple):
+    """A dwell that the radio's thread has been asked for."""
+
+    center_hz: float
+    samples: int
+    cut: "futures.Future[Cut]"
 
 
 class Connection:
@@ -50,8 +63,8 @@ class Connection:
         self._closing = False
         self._transfers = self._silent_ticks = self._starved_ticks = 0
         self._unfinished: futures.Future[Any] | None = None
+        self._orders: deque[_Order] = deque()
         self._jobs: SimpleQueue[_Job | None] = SimpleQueue()
-        self._fault: RadioFault | None = None
         self._thread = threading.Thread(target=self._serve, name="recency-radio", daemon=True)
         self._thread.start()
         # SoapyRTLSDR aborts the process if it is destroyed while it streams.
@@ -76,24 +89,48 @@ class Connection:
         """The next dwell at a frequency.
 
         Args:
-            then_hz: The frequencies that will be asked for next, as far as that is known.
+            then_hz: The frequencies that will be asked for next, as far as that is known. Their
+                dwells are cut while the caller judges this one.
             give_way: Raise Silent after each SILENCE_S with no samples.
         """
+        plan_hz = (center_hz, *then_hz)
+        if not self._orders_serve(plan_hz, count):
+            self._call_off()
         if self._unfinished:
             self._wait(self._unfinished, STALL_S, give_way)
-        if self._cutter.has_ready(center_hz, count):
+        if not self._orders and self._cutter.has_ready(center_hz, count):
             return self._cutter.take_ready(count)
-        future = self._submit(lambda: self._cutter.take(center_hz, count, then_hz))
-        return self._wait(future, STALL_S, give_way)
+        ahead = math.ceil(_ORDERED_S * self.radio.rate_hz / count) if len({*plan_hz}) > 1 else 0
+        for n in range(len(self._orders), min(1 + ahead, len(plan_hz), _MOST_ORDERS)):
+            job = partial(self._cutter.take, plan_hz[n], count, plan_hz[n + 1 :])
+            self._orders.append(_Order(plan_hz[n], count, self._submit(job)))
+        cut = self._wait(self._orders[0].cut, STALL_S, give_way)
+        self._orders.popleft()
+        return cut
+
+    def _orders_serve(self, plan_hz: Sequence[float], count: int) -> bool:
+        """Whether the dwells on order are those that are now wanted, and are still current."""
+        ordered = [order[:2] for order in self._orders]
+        if ordered != [(center_hz, count) for center_hz in plan_hz[: len(ordered)]]:
+            return False
+        first = self._orders[0].cut if ordered else None
+        return not (first and first.done() and self._cutter.is_stale(first.result()))
+
+    def _call_off(self) -> None:
+        """Drop the orders. One that is under way has to be waited for."""
+        while self._orders:
+            cut = self._orders.pop().cut
+            if not (cut.cancel() or cut.done()):
+                self._unfinished = cut
 
     def call(self, job: Callable[[], T], patience_s: float = STALL_S) -> T:
         """Run a job on the radio's thread. It fails if `patience_s` pass with no samples."""
-        return self._wait(self._submit(job), patience_s, give_way=False)
+        self._unfinished = self._submit(job)
+        return self._wait(self._unfinished, patience_s, give_way=False)
 
     def _submit(self, job: Callable[[], T]) -> futures.Future[T]:
         future: futures.Future[T] = futures.Future()
         self._jobs.put((job, future))
-        self._unfinished, self._silent_ticks, self._starved_ticks = future, 0, 0
         return future
 
     def _wait(self, future: futures.Future[T], patience_s: float, give_way: bool) -> T:
@@ -114,7 +151,7 @@ class Connection:
                     waited_ticks += 1
                     self._count_silence(time.process_time() - cpu_s)
             else:
-                self._unfinished = None
+                self._unfinished, self._silent_ticks, self._starved_ticks = None, 0, 0
                 return result
         raise RadioFault(f"The radio has stalled: nothing came from it for {patience_s:g} s.")
 
@@ -144,24 +181,18 @@ class Connection:
         self._thread.join(_CLOSE_S)
         return not self._thread.is_alive()
 
-    def _next_job(self) -> _Job | None:
-        """Between jobs the tuner is kept ahead. If that fails, so does the next job."""
-        while hasattr(self, "_cutter") and not (self._fault or self._closing):
-            try:
-                return self._jobs.get(timeout=self._cutter.keep_ahead())
-            except Empty:
-                continue
-            except RadioFault as fault:
-                self._fault = fault
-        return self._jobs.get()
-
     def _serve(self) -> None:
-        for job, future in iter(self._next_job, None):
+        """A radio that has failed is left alone, and each later job fails as that one did."""
+        fault: Exception | None = None
+        for job, future in iter(self._jobs.get, None):
+            if not future.set_running_or_notify_cancel():
+                continue
             try:
-                if self._fault:
-                    raise self._fault
+                if fault or self._closing:
+                    raise fault or Interrupted
                 future.set_result(job())
             except Exception as error:
+                fault = error if isinstance(error, RadioFault) else fault
                 future.set_exception(error)
         if hasattr(self, "radio"):
             self.radio.close()

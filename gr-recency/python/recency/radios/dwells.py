@@ -44,7 +44,6 @@ class DwellCutter:
         self._radio = radio
         self._on_read = on_read
         self._stays = Stays(radio)
-        self._then: tuple[Sequence[float], float] = (), 0.0
         self._transfer: Transfer | None = None
         self._used = self._stop = self._samples_read = 0
         self._end_s = -math.inf
@@ -67,7 +66,7 @@ class DwellCutter:
         Args:
             then_hz: The frequencies that will be asked for next, as far as that is known.
         """
-        self._then, dwell_s = ((), 0.0), count / self._radio.rate_hz
+        dwell_s = count / self._radio.rate_hz
         if self._stays.go_on_to(center_hz):
             self._joined = False
             self._trim(count, early=True)
@@ -93,14 +92,15 @@ class DwellCutter:
             elif self._read(self._stays.tune_ahead(then_hz, dwell_s, self._end_s), horizon_s):
                 self._trim(count, early=bool(then_hz))
                 filled *= self._joined
-        self._then = then_hz, dwell_s
-        return self._finish(samples, start_s)
+        cut = self._finish(samples, start_s)
+        # A tune that is due goes first. While the caller judges the dwell, it would wait for the GIL.
+        self._stays.tune_ahead(then_hz, dwell_s, self._end_s, is_read=True)
+        return cut
 
-    def keep_ahead(self) -> float | None:
-        """Go on tuning while the caller judges a dwell. Return how soon to call again, if ever."""
-        then_hz, dwell_s = self._then
-        wait_s = self._stays.tune_ahead(then_hz, dwell_s, self._end_s, is_read=True)
-        return wait_s if wait_s < math.inf else None
+    def is_stale(self, cut: Cut) -> bool:
+        """Whether a dwell that was cut ahead of need has waited too long to be current."""
+        dwell_s = len(cut.samples) / self._radio.rate_hz
+        return time.monotonic() - cut.start_s - dwell_s > max(MOST_LAG_S, dwell_s)
 
     def _tune_afresh(self, center_hz: float, jitter: bool) -> bool:
         self._transfer, self._joined = None, False

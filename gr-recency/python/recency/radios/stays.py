@@ -102,9 +102,10 @@ class Stays:
 
     def _latest_s(self, transfer: Transfer, from_s: float) -> float:
         """A transfer that is read late had still begun when the one before it came. Its samples
-        are later than that by no more than the tunes among them, which may have dropped some."""
-        among_s = (took_s for end_s, took_s in self._tunes if transfer.earliest_s < end_s <= from_s)
-        return min(transfer.latest_s, self._arrived_before_s + sum(among_s))
+        are later than that by no more than the tuning since, which may have dropped some."""
+        begun_s = self._arrived_before_s
+        since_s = (min(took, end - begun_s) for end, took in self._tunes if begun_s < end <= from_s)
+        return min(transfer.latest_s, begun_s + sum(since_s))
 
     def _tune(self, center_hz: float, jitter: bool) -> bool:
         left_s = time.monotonic()

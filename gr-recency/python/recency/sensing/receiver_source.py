@@ -70,7 +70,7 @@ class ReceiverSource(Source):
         is_new_spare = not self._taken[view] and self._receiver.tunings[view].spare
         if is_new_spare and self._receiver.gives_batches:  # So that this slot gets a reading.
             self._judge(self._receiver.dwell(view, _YOUNG_DWELLS * self._count), self.time_s)
-        if is_planned:
+        if is_planned and not self.prompt:
             self._receiver.expect([self.views[later] for later in expected[1:]])
         self._row, self._rows = 0, 1
         if stays and self._receiver.gives_batches and view == self._second.sole_view:

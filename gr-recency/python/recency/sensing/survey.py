@@ -14,8 +14,8 @@ SURVEY = "survey"
 BLIND_POLICIES = (SURVEY, "random")
 """Their looks are a fair sample of each band."""
 
-_AHEAD = 4
-"""The visits that are known beforehand, so that a radio can tune while a dwell is judged."""
+_AHEAD = 6
+"""The visits that are known beforehand: a radio cuts three dwells ahead, and tunes beyond those."""
 
 
 class Survey(Policy):

@@ -122,11 +122,11 @@ def tuned_ahead(air, hops, bounded):
     if not bounded:
         read = CountedRadio.read
         CountedRadio.read = lambda *a: (t := read(*a)) and replace(t, latest_s=t.earliest_s - 0.001)
-    order, spoilt, ahead = [hop % 6 for hop in range(hops + 4)], 0, 0
+    order, spoilt, ahead = [hop % 6 for hop in range(hops + 6)], 0, 0
     settings = Settings(threshold_db=0)
     with closing(open_radio(parse_bands(SIX_BANDS), RadioOptions("hackrf"), settings)) as receiver:
         for hop, view in enumerate(order[:hops]):
-            receiver.expect(order[hop + 1 : hop + 5])
+            receiver.expect(order[hop + 1 : hop + 7])
             loud = receiver.dwell(view, 40_000).samples.reshape(-1, 400).var(axis=1) > 10**-2.4
             spoilt += (loud != (view % 2 == 0)).any()
             ahead += len(receiver._connection._cutter._stays) > 1

@@ -179,4 +179,4 @@ def test_a_survey_visits_each_tuning_once_a_round_as_it_foretold():
     assert (np.sort(rounds) == [0, 1, 2]).all()
     assert len(np.unique(rounds, axis=0)) == 6
     assert set(bands) == set(range(6))
-    assert all(foretold[n] == tuple(bands[n : n + 5]) for n in range(595))
+    assert all(foretold[n] == tuple(bands[n : n + 7]) for n in range(593))

@@ -125,8 +125,8 @@ class Connection:
 
     def call(self, job: Callable[[], T], patience_s: float = STALL_S) -> T:
         """Run a job on the radio's thread. It fails if `patience_s` pass with no samples."""
-        self._unfinished = self._submit(job)
-        return self._wait(self._unfinished, patience_s, give_way=False)
+        self._unfinished = future = self._submit(job)
+        return self._wait(future, patience_s, give_way=False)
 
     def _submit(self, job: Callable[[], T]) -> futures.Future[T]:
         future: futures.Future[T] = futures.Future()

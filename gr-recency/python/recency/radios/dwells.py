@@ -93,7 +93,7 @@ class DwellCutter:
                 self._trim(count, early=bool(then_hz))
                 filled *= self._joined
         cut = self._finish(samples, start_s)
-        # A tune that is due goes first. While the caller judges the dwell, it would wait for the GIL.
+        # A tune that is due goes first, or it would wait for the GIL while the dwell is judged.
         self._stays.tune_ahead(then_hz, dwell_s, self._end_s, is_read=True)
         return cut
 

@@ -1,9 +1,9 @@
 """Surveys long sweep logs beside pandas.read_csv, which only reads them.
 
-    .venv/bin/python benchmarks/sweep_logs.py [--megabytes 1000] [--peer-python PATH]
+    .venv/bin/python benchmarks/sweep_logs.py [--megabytes 1000] [--repeats 3] [--peer-python PATH]
 
-Each figure is a whole command, start-up included, after a warm-up that fills Numba's cache. With
-no --peer-python, pandas is installed into a temporary venv.
+Each figure is the median of some whole commands, start-up included, after a warm-up that compiles.
+With no --peer-python, pandas is installed into a temporary venv.
 """
 
 import argparse
@@ -99,6 +99,7 @@ def install_pandas(folder: Path) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--megabytes", type=int, default=1000)
+    parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--peer-python", help="a Python that can import pandas")
     args = parser.parse_args()
     cases = [
@@ -116,10 +117,18 @@ def main() -> None:
         measure([peer, "-c", READ_CSV, str(path)])
         for case in cases:
             sweeps = write_log(path, case.rows, case.megabytes)
-            ours, theirs = survey(path, case.bands), measure([peer, "-c", READ_CSV, str(path)])
+            rounds = [
+                (survey(path, case.bands), measure([peer, "-c", READ_CSV, str(path)]))
+                for _ in range(args.repeats)
+            ]
+            ours, theirs = map(median, zip(*rounds, strict=True))
             check(ours, sweeps)
             costs.append((ours, theirs))
     report(cases, costs)
+
+
+def median(costs: tuple[Cost, ...]) -> Cost:
+    return sorted(costs, key=lambda cost: cost.wall_s)[len(costs) // 2]
 
 
 def report(cases: list[Case], costs: list[tuple[Cost, Cost]]) -> None:

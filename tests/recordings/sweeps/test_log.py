@@ -17,7 +17,9 @@ from tests.recordings.text_logs import (
     Trickle,
     measured,
     opened,
+    opened_files,
     play,
+    played,
     sweep_log,
     times,
     verdicts,
@@ -247,3 +249,14 @@ def test_limits(monkeypatch, module, limit, value):
     monkeypatch.setattr(module, limit, value)
     with pytest.raises(InputError, match="limit"):
         play(LOG)
+
+
+@pytest.mark.parametrize("piece_bytes", [50, 1000, 9000])
+@pytest.mark.parametrize("form", [str, lambda log: log.replace("\n", "\r\n"), str.rstrip])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_a_file_reads_the_same_in_any_pieces(tmp_path, monkeypatch, piece_bytes, form, encoding):
+    data = form(LOG).encode(encoding)
+    whole = measured(play(data, BANDS))
+    monkeypatch.setattr(text_stream, "PIECE_BYTES", piece_bytes)
+    for content in data, gzip.compress(data):
+        assert measured(played(opened_files(tmp_path, [content], BANDS))) == whole

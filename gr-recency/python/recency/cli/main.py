@@ -1,5 +1,6 @@
 """The `recency` command: finds the subcommand, and turns errors into a line and an exit status."""
 
+import gc
 import importlib
 import logging
 import os
@@ -82,4 +83,6 @@ def main() -> None:
     """The console script."""
     # No matrix here is large enough to gain from BLAS threads, and they spin while they wait.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    sys.exit(run(sys.argv[1:]))
+    status = run(sys.argv[1:])
+    gc.freeze()  # The last collection would take a tenth of a short run, and all files are closed.
+    sys.exit(status)

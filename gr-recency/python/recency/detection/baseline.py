@@ -134,7 +134,8 @@ def _trend(cell_hz: Floats, levels_db: Floats, evidence: float) -> Floats:
     tilts, domes = (grid.reshape(-1, 1) for grid in np.meshgrid(_TILTS_DB, _DOMES_DB))
     trends = tilts * place - domes * 4 * place**2
     residuals = levels_db[some] - trends
-    residuals -= np.sort(residuals)[:, [int(_OPENINGS[0].share * len(place))]]
+    rank = int(_OPENINGS[0].share * len(place))
+    residuals -= np.partition(residuals, rank)[:, [rank]]
     spread_db = max(_ON_TREND_DB, float(decibels(ratio_at(evidence, 1.0))))
     votes = np.exp(-0.5 * (residuals / spread_db) ** 2).sum(axis=1)
     # The noise is the lowest thing there is, so a cell under a trend speaks against it.

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from recency.native import native
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
@@ -65,31 +67,21 @@ class BinRanges:
 
     def __init__(self, starts: Ints, stops: Ints, mask: Mask) -> None:
         self.starts, self.stops = starts, stops
-        # Ranges may overlap, so the bins are summed once, in the pieces between any two edges.
-        changes = np.flatnonzero(np.diff(mask)) + 1
-        edges = np.unique(np.concatenate([[0, len(mask)], starts, stops, changes]))
-        self._pieces = edges[:-1]
-        self._kept = mask[self._pieces]
-        self._runs = np.searchsorted(edges, np.column_stack([starts, stops]).ravel())
+        self._places = np.column_stack([starts, stops]).astype(np.uint64)
+        self._mask = np.ascontiguousarray(mask)
         before = np.concatenate([[0], np.cumsum(mask)])
         self.counts: Ints = before[stops] - before[starts]
 
-    def means(self, power: Power) -> Floats:
-        """Average each range in each row. One that lacks over half of its readings is NaN."""
-        if power.size and power.min() > 0 and power.max() < np.inf:
-            totals, counts = self._sums(power), self.counts
-        else:
-            present = (power > 0) & (power < np.inf)
-            totals = self._sums(np.where(present, power, 0))
-            counts = self._sums(present.astype(np.float32))
-        enough = (2 * counts >= self.counts) & (counts > 0)
-        return np.where(enough, totals / np.maximum(counts, 1), np.nan)
+    def means(self, power: Power, least_share: float = 0.5) -> Power:
+        """Average each range in each row. It is NaN unless this share of its bins is not."""
+        power = np.ascontiguousarray(power)
+        means = np.empty((len(power), len(self.counts)), power.dtype)
+        _average(power, self._places, self._mask, np.maximum(least_share * self.counts, 1), means)
+        return means
 
     def mean(self, values: Floats) -> Floats:
-        """Average each range of one spectrum, over the values that are not NaN."""
-        known = ~np.isnan(values)
-        totals, counts = self._sums(np.array([np.where(known, values, 0), known]))
-        means: Floats = totals / np.where((counts > 0) & (self.counts > 0), counts, np.nan)
+        """Average each range of one spectrum, over whichever values are not NaN."""
+        means: Floats = self.means(np.array([values], float), 0.0)[0]
         return means
 
     def owners(self, bin_count: int) -> Ints:
@@ -99,8 +91,17 @@ class BinRanges:
             owners[start:stop] = number
         return owners
 
-    def _sums(self, values: Power) -> NDArray[Any]:
-        # reduceat cannot take a stop at the very end, hence the spare column.
-        pieces = np.zeros((len(values), len(self._pieces) + 1))
-        pieces[:, :-1] = np.add.reduceat(values, self._pieces, axis=1) * self._kept
-        return np.add.reduceat(pieces, self._runs, axis=1)[:, ::2]
+
+@native
+def _average(
+    power: Power, places: NDArray[np.uint64], mask: Mask, least: Floats, out: Power
+) -> None:
+    for number in range(len(power)):
+        row = power[number]
+        for place in range(len(places)):
+            total, count = 0.0, 0
+            for i in range(places[place, 0], places[place, 1]):
+                value, known = row[i], mask[i] & (row[i] == row[i])
+                total += value if known else 0.0
+                count += known
+            out[number, place] = total / count if count >= least[place] else np.nan

@@ -11,6 +11,7 @@ from recency.detection.cells import Cells
 from recency.detection.cfar import Tests
 from recency.detection.floor import COLOUR
 from recency.detection.ghosts import may_hold_image, remove_images, remove_impulses
+from recency.detection.logarithm import fast_decibels
 from recency.detection.reading import BUSY, FLOOR_DB, PEAK_DB, POWER_DB, THRESHOLD_DB, UNSURE
 from recency.detection.windows import has_narrow_signal, has_pulse, sum_windows
 from recency.jit import kernel
@@ -116,10 +117,11 @@ def _decide(
     bands, tests, work = rule.bands, rule.tests, rule.work
     for row in range(len(power)):
         gain, lift, out = rows.gain[row], rows.lift[row], table[row]
-        gain_db, fine, has_rest = 10 * math.log10(gain * lift), not clipped[row], False
+        fine, has_rest = not clipped[row], False
         _prepare(power[row], rule, gain, work.present, work.windows)
+        _measure(work, bands.bins, out)
         for band in range(len(bands.floor)):
-            level = _measure(work, bands, band, gain_db, out)
+            level = out[POWER_DB, band]
             floor = bands.floor[band] * (gain * lift if bands.follows_gain[band] else 1.0)
             estimated = bands.follows_gain[band] and math.isnan(bands.by_hand[band])
             threshold = bands.by_hand[band] if bands.by_hand[band] > 0 else floor * tests.mean[band]
@@ -155,9 +157,16 @@ def _decide(
             held = estimated and busy and rows.held[row]
             out[BUSY, band] = busy
             out[UNSURE, band] = image or dip or held or (estimated and lift > COLOUR and not busy)
-            for kind, doubt in enumerate((image, dip, held)):
-                if doubt and doubts[kind] < 0:
-                    doubts[kind] = band
+            if image or dip or held:
+                _note_doubts(doubts, band, (image, dip, held))
+        _enter_decibels(bands, 10 * math.log10(gain * lift), out)
+
+
+@kernel
+def _note_doubts(doubts: Ints, band: int, kinds: tuple[bool, bool, bool]) -> None:
+    for kind, doubt in enumerate(kinds):
+        if doubt and doubts[kind] < 0:
+            doubts[kind] = band
 
 
 @kernel
@@ -175,28 +184,33 @@ def _prepare(power: Power, rule: Rule, gain: float, present: Power, windows: Pow
 
 
 @kernel
-def _measure(work: Workspace, bands: Limits, band: int, gain_db: float, out: Floats) -> float:
-    """Enter a band's levels but no verdict. Return its mean: NaN if it lacks half its bins."""
-    start, stop = bands.bins[band, 0], bands.bins[band, 1]
-    present, bits = work.present[start:stop], work.bits[start:stop]
-    total, count, top = np.float32(0), 0, 0
-    for i in range(len(present)):
-        total += present[i]
-        count += bits[i] > 0
-        top = max(top, bits[i])  # Positive floats are ordered as their bits, and this vectorises.
-    out[BUSY, band], out[UNSURE, band] = np.nan, 0
-    if count == 0 or 2 * count < bands.bins[band, 2]:
-        out[POWER_DB, band] = out[PEAK_DB, band] = np.nan
-        out[FLOOR_DB, band] = out[THRESHOLD_DB, band] = np.nan
-        return math.nan
-    level, moved_db = total / np.float32(count), gain_db if bands.follows_gain[band] else 0.0
-    out[POWER_DB, band] = 10 * math.log10(level) + bands.offset_db[band]
-    out[PEAK_DB, band] = 10 * math.log10(np.int32(top).view(np.float32)) + bands.offset_db[band]
-    out[FLOOR_DB, band] = bands.floor_db[band] + moved_db
-    out[THRESHOLD_DB, band] = bands.threshold_db[band] + (
-        0 if bands.by_hand[band] > 0 else moved_db
-    )
-    return float(level)
+def _measure(work: Workspace, bins: Ints, out: Floats) -> None:
+    """Enter each band's mean and peak in linear power, or NaN if it lacks half its bins."""
+    present, bits = work.present, work.bits
+    for band in range(len(bins)):
+        total, count, top = np.float32(0), 0, 0
+        for i in range(np.uint64(bins[band, 0]), np.uint64(bins[band, 1])):
+            total += present[i]
+            count += bits[i] > 0
+            top = max(top, bits[i])  # Positive floats are ordered as their bits, which vectorises.
+        known = count > 0 and 2 * count >= bins[band, 2]
+        out[BUSY, band], out[UNSURE, band] = np.nan, 0
+        out[POWER_DB, band] = total / np.float32(count) if known else np.nan
+        out[PEAK_DB, band] = np.int32(top).view(np.float32) if known else np.nan
+
+
+@kernel
+def _enter_decibels(bands: Limits, gain_db: float, out: Floats) -> None:
+    """Turn what `_measure` entered into decibels, and add the floor and the threshold."""
+    for levels in out[POWER_DB], out[PEAK_DB]:
+        for band in range(len(levels)):
+            levels[band] = fast_decibels(levels[band]) + bands.offset_db[band]
+    for band in range(len(bands.floor)):
+        lacking = 0 * out[POWER_DB, band]  # NaN, or nothing.
+        moved_db = gain_db if bands.follows_gain[band] else 0.0
+        out[FLOOR_DB, band] = bands.floor_db[band] + moved_db + lacking
+        moved_db = 0.0 if bands.by_hand[band] > 0 else moved_db
+        out[THRESHOLD_DB, band] = bands.threshold_db[band] + moved_db + lacking
 
 
 @kernel

@@ -73,10 +73,12 @@ def excise(record: Power, shape: Floats | float, slack: float) -> Quiet:
 def _find_lowest(record: Power, lowest: Power) -> None:
     """Insertion sort of all columns at once. The last row of `lowest` is scratch."""
     carried = lowest[-1]
-    for row in record:
+    for number in range(len(record)):  # Numba vectorises no loop over rows that it iterates to.
+        row = record[number]
         for i in range(len(row)):
             carried[i] = row[i] if row[i] < np.inf else np.float32(np.inf)
-        for kept in lowest[:-1]:
+        for rank in range(len(lowest) - 1):
+            kept = lowest[rank]
             for i in range(len(row)):
                 old, new = kept[i], carried[i]
                 kept[i], carried[i] = (new, old) if new < old else (old, new)
@@ -84,8 +86,9 @@ def _find_lowest(record: Power, lowest: Power) -> None:
 
 @native
 def _sum_up_to(record: Power, limits: Power, totals: Power, used: Power) -> None:
-    for row in record:
+    for number in range(len(record)):
+        row = record[number]
         for i in range(len(row)):
-            kept = row[i] <= limits[i]
-            totals[i] += row[i] if kept else np.float32(0)
-            used[i] += np.float32(kept)
+            value, kept = row[i], row[i] <= limits[i]
+            totals[i] += value if kept else np.float32(0)
+            used[i] += np.float32(1) if kept else np.float32(0)

@@ -88,10 +88,10 @@ class GainMeter:
         shape, count = float(bins.shape(np.array([size]))[0]), max(1, len(cells))
         odds = np.array([_CHANCE, 0.5, 1 - _CHANCE])
         laws = np.array([order_ratio(shape, int(share * count), count, odds) for share in _SHARES])
-        levels = record[:, cells].sum(axis=2)
+        levels = record.take(cells.T, axis=1).sum(axis=1)
         weights = (1 / excise(levels, shape, slack).level).astype(np.float32)
         risen = 2 * np.count_nonzero(levels * weights > JUMP, axis=1) > len(cells)
-        signals = _unwavering(record[~risen | risen.all()], quiet, signal, bins.looks)
+        signals = _unwavering(record, ~risen | risen.all(), quiet, signal, bins.looks)
         rise, fall = float(laws[0, 2] / laws[0, 1]), float(laws[1, 0] / laws[1, 1])
         ordered = np.empty(count, np.float32)
         self._cells = fixed(
@@ -110,11 +110,12 @@ class GainMeter:
         return gains, Drift(level, int(risen), int(fallen))
 
 
-def _unwavering(record: Power, quiet: Floats, signal: Mask, looks: float) -> Ints:
+def _unwavering(record: Power, rows: Mask, quiet: Floats, signal: Mask, looks: float) -> Ints:
     """The bins of signals that hold still. One that comes and goes could pass for a gain step."""
     places = np.flatnonzero(signal)
     places = places[:: 1 + len(places) // _MOST_SIGNAL_BINS]
-    ratios = np.nan_to_num(record[:, places] / quiet[places], nan=1.0)
+    ratios = record.take(places, axis=1)[rows] / quiet[places].astype(np.float32)
+    ratios[np.isnan(ratios)] = 1
     # The arithmetic over the geometric mean: a measure of spread that noise has a known value of.
     wavering = np.log(ratios.mean(axis=0)) - np.log(ratios).mean(axis=0)
     by_chance = math.log(looks) - special.digamma(looks)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -22,6 +23,8 @@ _MOST_ZOOM = 32
 """Any finer, and a spur's own phase noise would look like modulation."""
 _PURE_SHARE = 0.5
 """A carrier has at least this share of its power in three of those finer bins."""
+_NOISE_BINS = 8192
+"""Their median gives the noise to 0.1 dB."""
 
 
 def find_lines(bins: Bins, excess: Floats, steady: Mask, dwells: Sequence[Samples]) -> Mask:
@@ -50,11 +53,16 @@ def find_lines(bins: Bins, excess: Floats, steady: Mask, dwells: Sequence[Sample
 def _drop_modulated(lines: Mask, samples: Samples) -> None:
     samples = samples[: _MOST_ZOOM * len(lines)]
     count = len(samples)
-    fine = np.abs(np.fft.fftshift(np.fft.fft(samples * tukey(count, 1.0)))) ** 2
-    noise = np.median(fine) / math.log(2)
+    fine = np.abs(np.fft.fftshift(np.fft.fft(samples * _hann(count)))) ** 2
+    noise = np.median(fine[:: 1 + count // _NOISE_BINS]) / math.log(2)
     for start, stop in np.flatnonzero(np.diff(lines, prepend=False, append=False)).reshape(-1, 2):
         run = fine[start * count // len(lines) : stop * count // len(lines)] - noise
         lines[start:stop] = np.convolve(run, np.ones(3)).max() >= _PURE_SHARE * run.sum()
+
+
+@lru_cache(maxsize=4)
+def _hann(length: int) -> Floats:
+    return tukey(length, 1.0)
 
 
 def _dc_hump(bins: Bins, steady: Mask) -> Mask:

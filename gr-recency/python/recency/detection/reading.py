@@ -58,9 +58,10 @@ class Readings(NamedTuple):
 
     def column(self, column: int) -> Reading:
         """The reading of `bands[column]`."""
-        busy, power, floor, threshold, unsure, peak = [
-            None if math.isnan(value) else value for value in self.table[:, column].tolist()
-        ]
+        values = self.table[:, column].tolist()
+        if math.isnan(sum(values)):
+            values = [None if math.isnan(value) else value for value in values]
+        busy, power, floor, threshold, unsure, peak = values
         idle = None if busy is None else not busy
         return Reading(idle, power, floor, threshold, bool(unsure), peak)
 

@@ -31,8 +31,9 @@ def estimate_looks(record: Power, bins: Bins) -> float:
     """The periodograms averaged into each level: from row to row, or else along frequency."""
     if len(record) >= _LEAST_ROWS:
         levels_db = 10 * np.log10(record[:, :: 1 + record.size // _MOST_LEVELS], dtype=float)
+        third = len(record) // 3
         # A carrier scatters less than noise and a burst more, so the louder half is left out.
-        typical = np.nan_to_num(np.sort(levels_db, axis=0)[len(record) // 3], nan=np.inf)
+        typical = np.nan_to_num(np.partition(levels_db, third, axis=0)[third], nan=np.inf)
         levels_db = levels_db[:, typical <= np.sort(typical)[(len(typical) - 1) // 2]]
         lag = min(_LONGEST_LAG, len(record) // _LEAST_ROWS)
         if seen := _from_steps(levels_db[lag:] - levels_db[:-lag]):
@@ -62,9 +63,9 @@ def _from_steps(steps_db: Floats) -> float | None:
 
 def _unrounded(sizes_db: Floats) -> Floats:
     """Spread equal sizes over their rounding step: levels in whole dB are no steadier for it."""
-    distinct = np.unique(sizes_db)
-    step_db = min(1.0, float(distinct[distinct > 0].min(initial=np.inf))) if distinct.any() else 0
-    spread: Floats = np.abs(sizes_db + step_db * (np.arange(len(sizes_db)) * 0.618 % 1 - 0.5))
+    step_db = float(sizes_db[sizes_db > 0].min(initial=1.0)) if sizes_db.any() else 0
+    turns = np.arange(len(sizes_db)) * 0.618
+    spread: Floats = np.abs(sizes_db + step_db * (turns - np.floor(turns) - 0.5))
     return spread
 
 

@@ -36,9 +36,10 @@ def sum_windows(work: Power, scales: int) -> None:
 def has_narrow_signal(work: Power, places: Ints, limits: Floats, factor: float) -> bool:
     """Whether a window of a band tops its limit. `places` has each scale's (first, stop)."""
     for scale in range(len(limits)):
-        windows, limit = work[scale][: _window_count(work, scale)], factor * limits[scale]
-        first, stop = places[scale, 0], places[scale, 1]
-        if _count_over(windows[first:stop], limit) and _has_own_peak(windows, first, stop, limit):
+        first, stop, limit = places[scale, 0], places[scale, 1], factor * limits[scale]
+        if _count_over(work[scale], first, stop, limit) and _has_own_peak(
+            work[scale][: _window_count(work, scale)], first, stop, limit
+        ):
             return True
     return False
 
@@ -59,7 +60,7 @@ def has_pulse(frames: Power, floor: float, steady: float, limits: Floats, work: 
     sum_windows(work, len(limits))
     found = 0
     for scale in range(len(limits)):
-        found += _count_over(work[scale][: _window_count(work, scale)], limits[scale])
+        found += _count_over(work[scale], 0, _window_count(work, scale), limits[scale])
     return found > 0
 
 
@@ -70,9 +71,9 @@ def _window_count(work: Power, scale: int) -> int:
 
 
 @kernel
-def _count_over(values: Power, limit: float) -> int:
+def _count_over(values: Power, first: int, stop: int, limit: float) -> int:
     count = 0
-    for i in range(len(values)):
+    for i in range(np.uint64(first), np.uint64(stop)):
         count += values[i] > np.float32(limit)
     return count
 

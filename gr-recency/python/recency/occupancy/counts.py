@@ -12,8 +12,8 @@ from recency.occupancy.totals import Totals
 
 _BATCH_SLOTS = 256
 """Reducing a batch has a fixed cost of about 0.2 ms, which is then 1 us a slot."""
-_BATCH_READINGS = 2**17
-"""With many bands a batch ends sooner, and holds 6 MB."""
+_BATCH_READINGS = 2**18
+"""With many bands a batch ends sooner, and holds 13 MB."""
 
 
 class Counts:

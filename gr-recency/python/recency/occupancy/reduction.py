@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from recency.detection.bins import Floats, Ints, Mask
 from recency.detection.reading import BUSY, PEAK_DB, POWER_DB, UNSURE
@@ -84,7 +85,7 @@ def add_any(batch: Batch, totals: Totals, history: History) -> Ints:
     totals.last[bands], totals.last_s[bands] = table[:, ends].T, np.array(batch.times_s)[row[ends]]
     totals.last_slot[bands], totals.last_dwell[bands] = slot[ends], dwell[ends]
 
-    known, level_db, peak_db = _levels(table[POWER_DB], table[PEAK_DB])
+    (known, level_db), peak_db = _levels(table[POWER_DB]), np.fmax(table[PEAK_DB], table[POWER_DB])
     totals.levels[bands] += groups.sums(known)
     totals.level_sum_db[bands] += groups.sums(level_db)
     totals.peak_db[bands] = np.fmax(totals.peak_db[bands], np.fmax.reduceat(peak_db, groups.starts))
@@ -101,14 +102,10 @@ def _add_absences(totals: Totals, band: Ints, gap: Ints) -> None:
     totals.absences[groups.bands] = np.array(lagged[:-1])[:, groups.ends].T
 
 
-def _levels(power_db: Floats, peak_db: Floats) -> tuple[Mask, Floats, Floats]:
-    """Where there is a level; the level, or else 0; and the peak, or else the level."""
+def _levels(power_db: Floats) -> tuple[Mask, Floats]:
+    """Where there is a level; and the level, or else 0."""
     known = np.isfinite(power_db)
-    return (
-        known,
-        power_db if known.all() else np.where(known, power_db, 0.0),
-        np.fmax(peak_db, power_db),
-    )
+    return known, power_db if known.all() else np.where(known, power_db, 0.0)
 
 
 def add_unbroken(batch: Batch, totals: Totals, history: History) -> Ints | None:
@@ -119,15 +116,15 @@ def add_unbroken(batch: Batch, totals: Totals, history: History) -> Ints | None:
     shown, slots, count = batch.shown[0], np.array(batch.slots), len(batch.slots)
     if batch.dwells[-1] - batch.dwells[0] >= count or any(b is not shown for b in batch.shown):
         return None
-    table = np.stack(batch.tables, axis=1)
-    unread = np.isnan(table[BUSY])
+    verdicts = _field(batch, BUSY, np.float32)
+    unread = np.isnan(verdicts)
     read = ~unread[0]
     bands = shown[read]
     goes_on = (totals.last_dwell[bands] == batch.dwells[0] - 1) & (totals.readings[bands] > 0)
     if not (len(bands) and goes_on.all() and (unread == unread[0]).all()):
         return None
-    table = table if read.all() else table[:, :, read]
-    busy, unsure = table[BUSY] > 0, table[UNSURE] > 0
+    columns = slice(None) if read.all() else read
+    busy, unsure = verdicts[:, columns] > 0, _field(batch, UNSURE, np.float32)[:, columns] > 0
     was_busy = np.vstack([totals.last[bands, BUSY] > 0, busy[:-1]])
     changed = busy != was_busy
 
@@ -159,14 +156,21 @@ def add_unbroken(batch: Batch, totals: Totals, history: History) -> Ints | None:
     totals.unsure[bands] += np.column_stack([_sums(unsure & ~busy), _sums(unsure & busy)])
     totals.looks[shown] += count
     totals.last_look[shown] = totals.last_slot[bands] = batch.slots[-1]
-    totals.last[bands] = table[:, -1].T
+    totals.last[bands] = batch.tables[-1][:, columns].T
     totals.last_dwell[bands], totals.last_s[bands] = batch.dwells[-1], batch.times_s[-1]
 
-    known, level_db, peak_db = _levels(table[POWER_DB], table[PEAK_DB])
+    power_db = _field(batch, POWER_DB, np.float64)[:, columns]
+    known, level_db = _levels(power_db)
     totals.levels[bands] += _sums(known)
     totals.level_sum_db[bands] += level_db.sum(axis=0)
-    totals.peak_db[bands] = np.fmax(totals.peak_db[bands], np.fmax.reduce(peak_db))
+    for levels_db in power_db, _field(batch, PEAK_DB, np.float64)[:, columns]:
+        totals.peak_db[bands] = np.fmax(totals.peak_db[bands], np.fmax.reduce(levels_db))
     return pairs.ravel()
+
+
+def _field(batch: Batch, field: int, kind: type) -> NDArray[Any]:
+    """One row of every table, as slots x bands."""
+    return np.array([table[field] for table in batch.tables], kind)
 
 
 def _sums(mask: Mask) -> Ints:

@@ -1,5 +1,6 @@
 """The second half of the loop: from verdicts to a reward, the policy's lesson and the answer."""
 
+import math
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
@@ -302,4 +303,7 @@ class Learner:
 
 
 def _rounded(level_db: float | None) -> float | None:
-    return None if level_db is None else round(level_db, 4)
+    """To four decimals. `round(level_db, 4)` takes five times as long."""
+    if level_db is None or not math.isfinite(steps := level_db * 10_000):
+        return level_db
+    return round(steps) / 10_000

@@ -17,7 +17,11 @@ _FREQUENCIES = 3
 _MOST_DIGITS = 18  # What a 64-bit integer holds.
 _TENS = 10.0 ** np.arange(64)
 # Unsigned indices spare Numba's test for negative ones, which costs a third of the time.
-_0, _1, _2, _3, _4, _5, _6, _7, _8 = np.arange(9, dtype=np.uint64)
+_0, _1, _2, _4, _8 = np.array([0, 1, 2, 4, 8], np.uint64)
+_USUAL = int.from_bytes(b" -00.00", "little")
+_DIGIT_PLACES = int.from_bytes(bytes([0, 0, 1, 1, 0, 1, 1]), "little")
+# Adding 6 to a value over 9 carries into the fifth bit.
+_DIGIT_BITS, _SIXES, _CARRIES = (each * _DIGIT_PLACES for each in (0x0F, 6, 0x10))
 
 
 @native
@@ -36,7 +40,7 @@ def scan(
     holds more than plain numbers and the tools' own marks for no reading is counted as UNREAD.
     """
     at = total = _0
-    size = np.uint64(len(data))
+    size, usual = np.uint64(len(data)), _USUAL | delimiter << 56
     for line in range(len(counts)):
         first = total
         plain = _ZERO <= data[at] <= _NINE
@@ -49,10 +53,11 @@ def scan(
         cells = 0
         while plain:
             # Nearly every level is written as " -63.25,", which needs no branch for each byte.
-            while cells >= HEAD_CELLS and at + _8 < size and _is_usual(data, at, delimiter):
-                tens, ones = data[at + _2] - _ZERO, data[at + _3] - _ZERO
-                tenths, hundredths = data[at + _5] - _ZERO, data[at + _6] - _ZERO
-                levels[total] = -0.01 * (1000 * tens + 100 * ones + 10 * tenths + hundredths)
+            while cells >= HEAD_CELLS and at + _8 < size:
+                hundredths = _usual_level(data, at, usual)
+                if hundredths < 0:
+                    break
+                levels[total] = -0.01 * hundredths
                 total += _1
                 at += _8
             value, at, plain = _number(data, at, delimiter)
@@ -80,11 +85,20 @@ def _is_digit(byte: np.uint8) -> np.bool_:
 
 
 @kernel
-def _is_usual(data: _Bytes, at: np.uint64, delimiter: int) -> np.bool_:
-    marks = (data[at] == _SPACE) & (data[at + _1] == _MINUS) & (data[at + _4] == _POINT)
-    whole = _is_digit(data[at + _2]) & _is_digit(data[at + _3])
-    decimals = _is_digit(data[at + _5]) & _is_digit(data[at + _6])
-    return np.bool_(marks & whole & decimals & (data[at + _7] == delimiter))
+def _usual_level(data: _Bytes, at: np.uint64, usual: int) -> int:
+    """The four digits of the eight bytes at `at`, or -1 if those are not of the `usual` form.
+
+    The bytes are taken as one word (SIMD within a register). XOR with the form leaves 0 for each
+    mark and 0 to 9 for each digit.
+    """
+    word = np.int64(0)
+    for byte in range(8):
+        word |= np.int64(data[at + np.uint64(byte)]) << 8 * byte
+    word ^= usual
+    if word & ~_DIGIT_BITS | (word + _SIXES) & _CARRIES:
+        return -1
+    pairs = 10 * word + (word >> 8)
+    return int(100 * (pairs >> 16 & 0xFF) + (pairs >> 40 & 0xFF))
 
 
 @kernel

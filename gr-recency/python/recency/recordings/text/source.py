@@ -1,10 +1,10 @@
 """Sources whose slots are the rows of a text recording."""
 
 import math
-import threading
 from abc import abstractmethod
+from collections import deque
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
@@ -18,6 +18,9 @@ from recency.recordings.text.cells import MAX_LEVEL_DB
 from recency.recordings.text.stream import Feed
 from recency.sensing.settings import Settings
 from recency.sensing.source import Source, neighbour_views
+
+_BATCHES_AHEAD = 4
+"""An estimate of the floor takes as long as three batches, and should not leave the loop idle."""
 
 
 def linear_power(levels_db: Power) -> Power:
@@ -37,7 +40,7 @@ _Batch = TypeVar("_Batch", bound=_Timed)
 
 
 class TextSource(Source, Generic[_Batch]):
-    """Steps through batches of rows. A file is worked through a batch ahead, on another thread."""
+    """Steps through batches of rows. A file is read some batches ahead, on another thread."""
 
     complete = True
 
@@ -62,11 +65,12 @@ class TextSource(Source, Generic[_Batch]):
             return next(batches, None), self._text.progress() or 0.0
 
         batch, share = read()
+        coming: deque[Future[tuple[_Batch | None, float]]] = deque()
         while batch:
-            coming = self._pool.submit(read)
+            coming.extend(self._pool.submit(read) for _ in range(_BATCHES_AHEAD - len(coming)))
             self._shares = (self._shares[1], share)
             yield batch
-            batch, share = coming.result()
+            batch, share = coming.popleft().result()
 
     def advance(self, band: int) -> bool:
         if self._row + 1 >= len(self._times_s):
@@ -102,13 +106,12 @@ class TextSource(Source, Generic[_Batch]):
         self._text.close()
 
 
-class _Judged(NamedTuple):
+class _Observed(NamedTuple):
     times_s: Sequence[float]
     verdicts: Verdicts
-    settings: Settings
 
 
-class LevelSource(TextSource[_Judged]):
+class LevelSource(TextSource[_Observed]):
     """Judges rows of linear power. In a file the floor, but never the policy, sees some way ahead.
 
     Args:
@@ -126,35 +129,25 @@ class LevelSource(TextSource[_Judged]):
     ) -> None:
         log_detector = LogDetector(bins, bands, settings, ranges)
         self._detector = log_detector.detector
-        self._judging = threading.Lock()
-        self._settings = settings
         observed = log_detector.follow(batches, look_ahead=text.size is not None)
-        super().__init__(text, (self._judge(*each) for each in observed), bands, settings)
+        super().__init__(text, map(_Observed._make, observed), bands, settings)
         # The columns of a table with no frequencies stand at 0, 1, 2...
         self._has_frequencies = ranges is None or bins.center_hz[0] > 0
         self._verdicts: Verdicts
 
-    def _judge(self, times_s: Sequence[float], verdicts: Verdicts) -> _Judged:
-        with self._judging:
-            return _Judged(times_s, self._detector.judge(verdicts), self._settings)
-
-    def _take(self, batch: _Judged) -> None:
-        self._verdicts = batch.verdicts
-        if batch.settings is not self._settings:
-            self._judge(batch.times_s, batch.verdicts)
+    def _take(self, batch: _Observed) -> None:
+        self._verdicts = self._detector.judge(batch.verdicts)
 
     def reading(self, band: int) -> Reading:
-        return self._verdicts.reading(band, self._row)
+        return self.readings().column(band)
 
     def readings(self) -> Readings:
-        return self._verdicts.readings(self._row)
+        return Readings(self._detector.numbers, self._verdicts.table[self._row])
 
     def spectrum(self) -> Spectrum | None:
         return self._verdicts.spectrum(self._row) if self._has_frequencies else None
 
     def configure(self, settings: Settings) -> None:
-        with self._judging:
-            self._settings = settings
-            self._detector.configure(settings)
+        self._detector.configure(settings)
         if self._times_s:
-            self._judge(self._times_s, self._verdicts)
+            self._detector.judge(self._verdicts)

@@ -101,11 +101,14 @@ class ByteStream(Feed):
 
     def _read(self) -> Iterator[bytes]:
         try:
-            while self._wait() and (chunk := self._stream.read1(PIECE_BYTES)):
+            while self._wait() and (chunk := self._stream.read1(self._piece_bytes())):
                 self._position += len(chunk)
                 yield chunk
         except OSError as error:
             raise RunError(f"Cannot read {self.name}: {error.strerror}.") from error
+
+    def _piece_bytes(self) -> int:
+        return PIECE_BYTES
 
     def _wait(self) -> bool:
         """Wait until a read would not block. Return False if interrupted first."""
@@ -147,6 +150,16 @@ class TextStream(ByteStream):
             yield self._seen.pop(0)
         yield from self._blocks
 
+    def _piece_bytes(self) -> int:
+        """A piece of a file that ends with a line is a block as it is, and needs no copy."""
+        if self.size is None or not self._position:
+            return PIECE_BYTES
+        start = self._stream.tell()
+        self._stream.seek(start + PIECE_BYTES)
+        rest = self._stream.readline(PIECE_BYTES)
+        self._stream.seek(start)
+        return PIECE_BYTES + len(rest)
+
     def _split(self, chunks: Iterator[bytes]) -> Iterator[Lines]:
         line, held = 1, bytearray()
         for chunk in chunks:
@@ -157,7 +170,8 @@ class TextStream(ByteStream):
                     "the limit. Is this a sweep log or a trace?"
                 )
             if end:
-                block = Lines(b"".join([held, memoryview(chunk)[:end]]), line)
+                data = b"".join([held, memoryview(chunk)[:end]]) if held else chunk[:end]
+                block = Lines(data, line)
                 line += block.line_count
                 yield block
                 held.clear()

@@ -74,6 +74,8 @@ class SurveyOutputs:
 
     def save(self) -> list[Path]:
         """Write what is left to write. A file that fails does not keep the others from it."""
+        if not self._options.files():
+            return []
         summary, errors = self._sensor.summary(), []
         if summary.slots == summary.resumed_slots:
             return []

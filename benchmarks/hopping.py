@@ -60,6 +60,7 @@ def run_peer(program: Path, folder: str, radio: str, seconds: float, *options: s
     air = air_for(radio, folder, busy)
     span = f"{LOWEST_HZ}:{LOWEST_HZ + 5.9 * rate_hz}"
     command = [program, "-q", "-d", profile.device, "-r", str(rate_hz), "--force-rate"]
+    command += ["-g", "20"]  # Its own default is beyond an N210's range.
     command += ["-f", span, "-b", "256", "-n", "10", "-e", str(seconds), *options]
     # A timeout ends it early, and --reset-stream can hang it on an RTL-SDR. Its rows so far count.
     command = air.command("timeout", "--signal=KILL", seconds + 10, *command)

@@ -15,6 +15,7 @@ from recency.bands.band import Band
 from recency.bands.lists import parse_bands
 from recency.radios import connection
 from recency.radios.opening import RadioOptions, open_radio
+from recency.radios.stays import Stays
 from recency.sensing.receiver_source import ReceiverSource
 from recency.sensing.sensor import Sensor
 from recency.sensing.settings import Settings
@@ -116,21 +117,22 @@ def loudest_through_gr_uhd(air, rate_hz, command):
 
 
 def tuned_ahead(air, hops, bounded):
-    """Hop as a survey does. Count the spoilt dwells, and those that the tuner had left by then."""
+    """Hop as a survey does. Count the spoilt dwells, and the transfers cut after the tuner left."""
     from recency.radios.drivers.counted import CountedRadio
 
     if not bounded:
         read = CountedRadio.read
         CountedRadio.read = lambda *a: (t := read(*a)) and replace(t, latest_s=t.earliest_s - 0.001)
-    order, spoilt, ahead = [hop % 6 for hop in range(hops + 6)], 0, 0
+    order, spoilt, ahead = [hop % 6 for hop in range(hops + 6)], 0, []
+    part_of = Stays.part_of
+    Stays.part_of = lambda stays, transfer: ahead.append(len(stays) > 1) or part_of(stays, transfer)
     settings = Settings(threshold_db=0)
     with closing(open_radio(parse_bands(SIX_BANDS), RadioOptions("hackrf"), settings)) as receiver:
         for hop, view in enumerate(order[:hops]):
             receiver.expect(order[hop + 1 : hop + 7])
             loud = receiver.dwell(view, 40_000).samples.reshape(-1, 400).var(axis=1) > 10**-2.4
             spoilt += (loud != (view % 2 == 0)).any()
-            ahead += len(receiver._connection._cutter._stays) > 1
-    return spoilt, ahead
+    return spoilt, sum(ahead)
 
 
 def staying_in_batches(air):

@@ -2,10 +2,13 @@
 
 import ast
 import importlib.metadata
+import os
 import re
 import subprocess
 import sys
 from pathlib import Path
+
+import pytest
 
 from recency.installation import libraries
 
@@ -40,6 +43,8 @@ def test_install_asks_only_for_libraries_that_every_user_has():
 
 
 def test_install_brings_every_library_that_a_running_block_imports():
+    if os.environ.get("CI") != "true":
+        pytest.importorskip("gnuradio")
     files = subprocess.check_output([sys.executable, "-c", LIST_OUR_FILES], text=True)
     imported = {name for path in files.splitlines() for name in imported_by(path)}
     needed = imported - set(sys.stdlib_module_names) - COME_WITH_GNURADIO - {"recency"}

@@ -7,7 +7,6 @@ import pytest
 
 from recency.bands.band import Band
 from recency.bands.lists import parse_bands
-from recency.blocks.support.tuning import SourceOptions, SourceTuner
 from recency.radios.drivers.usrp_lo import plan_los
 from recency.radios.dwells import MOST_LAG_S
 from recency.sensing.settings import Settings
@@ -95,10 +94,15 @@ def test_an_lo_keeps_off_the_bands_and_a_spare_tuning_moves_it():
         assert all(abs(los_hz[spare.center_hz] - los_hz[t.center_hz]) > 200e3 for t in own)
 
 
+def behind_gr_uhd(bands, rate_hz, radio):
+    from recency.blocks.support.tuning import SourceOptions, SourceTuner
+
+    return SourceTuner(bands, SourceOptions(rate_hz, "uhd", radio=radio), Settings())
+
+
 @pytest.mark.parametrize(("rate_hz", "offset_hz"), [(20e6, 0), (10e6, 5e6)])
 def test_behind_gr_uhd_a_b200_hears_what_it_is_tuned_to(tmp_path, rate_hz, offset_hz):
-    options = SourceOptions(rate_hz, "uhd", radio="usrp-b200")
-    command = SourceTuner([Band(2440e6, 2e6)], options, Settings()).command(2440e6)
+    command = behind_gr_uhd([Band(2440e6, 2e6)], rate_hz, "usrp-b200").command(2440e6)
     assert command["lo_offset"] == offset_hz
     air = air_for("usrp-b200", tmp_path, [Transmitter(2437e6), Transmitter(2455e6)])
     heard_hz = called(air, scenarios.loudest_through_gr_uhd, rate_hz, command)
@@ -107,7 +111,7 @@ def test_behind_gr_uhd_a_b200_hears_what_it_is_tuned_to(tmp_path, rate_hz, offse
 
 def test_behind_gr_uhd_an_odd_decimation_keeps_the_bands_where_it_is_flat(caplog):
     bands = parse_bands("802.15.4")
-    tuner = SourceTuner(bands, SourceOptions(20e6, "uhd", radio="usrp-n210"), Settings())
+    tuner = behind_gr_uhd(bands, 20e6, "usrp-n210")
     assert "100 MHz over an even number" in caplog.text
     for tuning in tuner.tunings:
         assert all(abs(bands[band].center_hz - tuning.center_hz) <= 2e6 for band in tuning.bands)

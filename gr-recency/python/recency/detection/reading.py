@@ -35,6 +35,13 @@ BUSY, POWER_DB, FLOOR_DB, THRESHOLD_DB, UNSURE, PEAK_DB = range(6)
 FIELDS = 6
 
 
+def rounded_db(level_db: float | None) -> float | None:
+    """To four decimals. `round(level_db, 4)` takes five times as long."""
+    if level_db is None or not math.isfinite(steps := level_db * 10_000):
+        return level_db
+    return round(steps) / 10_000
+
+
 class Readings(NamedTuple):
     """The readings of several bands in one slot. Its arrays are never overwritten.
 
@@ -64,6 +71,11 @@ class Readings(NamedTuple):
         busy, power, floor, threshold, unsure, peak = values
         idle = None if busy is None else not busy
         return Reading(idle, power, floor, threshold, bool(unsure), peak)
+
+    def of_band(self, band: int) -> Reading:
+        """The reading of a band by its number, which is no reading if it is not among these."""
+        bands = self.bands.tolist()
+        return self.column(bands.index(band)) if band in bands else NO_READING
 
     @property
     def busy(self) -> Floats:

@@ -1,6 +1,5 @@
 """The second half of the loop: from verdicts to a reward, the policy's lesson and the answer."""
 
-import math
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
@@ -11,7 +10,7 @@ import numpy as np
 
 from recency.bands.band import Band
 from recency.bands.skip import skipped_bands
-from recency.detection.reading import Reading, Readings
+from recency.detection.reading import Reading, Readings, rounded_db
 from recency.errors import InputError
 from recency.occupancy.tally import Tally
 from recency.policies import Policy, PolicyOptions, make_policy, warn_of_unused_options
@@ -147,9 +146,9 @@ class Learner:
                 self.bands[band].center_hz,
                 idle,
                 reward,
-                _rounded(reading.power_db),
-                _rounded(reading.floor_db),
-                _rounded(reading.threshold_db),
+                rounded_db(reading.power_db),
+                rounded_db(reading.floor_db),
+                rounded_db(reading.threshold_db),
                 reading.unsure,
                 advisor.held.band,
             )
@@ -300,10 +299,3 @@ class Learner:
                 self._policy.exclude(band, False)
             for band in {*learnt.excluded, *self._skipped}:
                 self.exclude(band)
-
-
-def _rounded(level_db: float | None) -> float | None:
-    """To four decimals. `round(level_db, 4)` takes five times as long."""
-    if level_db is None or not math.isfinite(steps := level_db * 10_000):
-        return level_db
-    return round(steps) / 10_000

@@ -12,11 +12,12 @@ from typing import Any
 import zmq
 
 from recency.bands.band import Band
-from recency.detection.reading import NO_READING, Reading, Readings
+from recency.detection.reading import Reading, Readings
 from recency.errors import InputError
 from recency.network import sockets
 from recency.network.endpoints import Endpoint, Security
 from recency.network.fusion import protocol
+from recency.network.fusion.ballots import Ballots
 from recency.network.fusion.member import Member
 from recency.network.fusion.roster import Roster
 from recency.network.fusion.voting import Voting
@@ -75,7 +76,8 @@ class FusionCentre(Source):
         self._played_out = False
         self._voting = voting
         self._timeout_s = timeout_s or 0.0
-        self._readings = voting.fuse([], 0, len(self.bands))
+        self._ballots = Ballots(voting, len(self.bands))
+        [self._readings] = voting.fuse([[]], 0, len(self.bands))
         # A random start keeps the reports meant for an earlier centre from fitting this one.
         self._assignment = secrets.randbits(48)
         self._stays = [0] * len(self.bands)
@@ -97,9 +99,8 @@ class FusionCentre(Source):
         self._instruct(band)
         if not self._gather():
             return False
-        votes = (member.vote(roster.slot) for member in roster.members.values())
-        verdicts = [verdict for verdict in votes if verdict is not None]
-        self._readings = self._voting.fuse(verdicts, band, len(self.bands))
+        members = [*roster.members.values()]
+        verdicts, self._readings = self._ballots.count(members, roster.slot, band, self._stay)
         self._keep_time(verdicts)
         self._look_at(band)
         roster.traffic.every_slot += len(verdicts)
@@ -108,8 +109,7 @@ class FusionCentre(Source):
         return True
 
     def reading(self, band: int) -> Reading:
-        columns = (self._readings.bands == band).nonzero()[0]
-        return self._readings.column(columns[0]) if len(columns) else NO_READING
+        return self._readings.of_band(band)
 
     def readings(self) -> Readings:
         return self._readings

@@ -77,10 +77,10 @@ class Member:
             self.end = report.first + len(report.verdicts)
         return True
 
-    def vote(self, slot: int) -> NodeVerdict | None:
-        """Take its verdict on a slot, if it gave one."""
-        verdict = self.verdicts.pop(slot, None)
-        if verdict is not None and verdict.idle is not None:
+    def vote(self, slot: int) -> NodeVerdict:
+        """Take the verdict that it gave on a slot."""
+        verdict = self.verdicts.pop(slot)
+        if verdict.idle is not None:
             self.votes += 1
             self.busy_votes += not verdict.idle
         return verdict

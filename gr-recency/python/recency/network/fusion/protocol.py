@@ -13,7 +13,7 @@ from msgspec import Meta, Struct
 
 from recency.bands.band import Band
 from recency.detection.bins import Floats
-from recency.detection.reading import FIELDS, NO_READING, PEAK_DB, Readings
+from recency.detection.reading import BUSY, FIELDS, PEAK_DB, Readings, rounded_db
 from recency.network.sockets import Limits
 
 VERSION = 1
@@ -53,23 +53,29 @@ class NodeVerdict(Struct, array_like=True, frozen=True, gc=False):
     @classmethod
     def of(cls, readings: Readings, band: int, time_s: float) -> "NodeVerdict":
         """Rounded as a slot is, which halves the bytes."""
-        columns = (readings.bands == band).nonzero()[0]
-        reading = readings.column(columns[0]) if len(columns) else NO_READING
-        rows = np.vstack([readings.bands, readings.table]).T[:_MOST_IN_VIEW]
-        levels_db = (reading.power_db, reading.floor_db, reading.threshold_db)
-        power, floor, threshold = (x if x is None else round(float(x), 4) for x in levels_db)
+        reading = readings.of_band(band)
+        rows = np.empty((len(readings.bands), 1 + FIELDS), "<f4")
+        rows[:, 0], rows[:, 1:] = readings.bands, readings.table.T
+        levels_db = reading.power_db, reading.floor_db, reading.threshold_db
+        power, floor, threshold = map(rounded_db, levels_db)
         fields = reading.idle, power, floor, threshold, reading.unsure
-        return cls(round(float(time_s), 9), *fields, rows.astype("<f4").tobytes())
+        return cls(round(float(time_s), 9), *fields, rows.tobytes()[: _MOST_IN_VIEW * _ROW_BYTES])
 
-    def fill(self, table: Floats, band: int) -> None:
-        """Write into a table of all the bands. UNSURE stays NaN for those that are not in view."""
-        count = len(self.in_view) // _ROW_BYTES
-        rows = np.frombuffer(self.in_view, "<f4", count * (1 + FIELDS)).reshape(count, 1 + FIELDS)
-        with np.errstate(invalid="ignore"):
-            rows = rows[(rows[:, 0] >= 0) & (rows[:, 0] < table.shape[1])]
-            table[:, rows[:, 0].astype(int)] = rows[:, 1:].T
-        busy = None if self.idle is None else not self.idle
-        table[:PEAK_DB, band] = busy, self.power_db, self.floor_db, self.threshold_db, self.unsure
+
+def tables_of(verdicts: Sequence[NodeVerdict], band: int, band_count: int) -> Floats:
+    """For each verdict, a table of all the bands. UNSURE is NaN for those that are not in view."""
+    tables = np.full((len(verdicts), FIELDS, band_count), np.nan)
+    counts = [len(each.in_view) // _ROW_BYTES for each in verdicts]
+    whole = (each.in_view[: n * _ROW_BYTES] for each, n in zip(verdicts, counts, strict=True))
+    rows = np.frombuffer(b"".join(whole), "<f4").reshape(-1, 1 + FIELDS)
+    with np.errstate(invalid="ignore"):
+        known = (rows[:, 0] >= 0) & (rows[:, 0] < band_count)
+        owners = np.repeat(np.arange(len(verdicts)), np.array(counts, int))[known]
+        tables[owners, :, rows[known, 0].astype(int)] = rows[known, 1:]
+    own = [(v.idle, v.power_db, v.floor_db, v.threshold_db, v.unsure) for v in verdicts]
+    tables[:, :PEAK_DB, band] = np.array(own, float).reshape(-1, PEAK_DB)
+    tables[:, BUSY, band] = 1 - tables[:, BUSY, band]
+    return tables
 
 
 def most_verdicts(band_count: int) -> int:

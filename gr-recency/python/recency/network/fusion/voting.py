@@ -3,13 +3,15 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import chain
 
 import numpy as np
 
 from recency.detection.bins import Ints
 from recency.detection.reading import BUSY, FIELDS, POWER_DB, THRESHOLD_DB, UNSURE, Readings
 from recency.errors import InputError
-from recency.network.fusion.protocol import NodeVerdict
+from recency.network.fusion.protocol import NodeVerdict, tables_of
 from recency.units import quote
 
 MOST_NODES = 256
@@ -33,31 +35,44 @@ class Voting:
     nodes: int = 1
     quorum: int = 1
 
-    def fuse(self, verdicts: Sequence[NodeVerdict], band: int, band_count: int) -> Readings:
-        """The readings of the assigned band, and of those that a quorum has in view.
+    def fuse(
+        self, slots: Sequence[Sequence[NodeVerdict]], band: int, band_count: int
+    ) -> list[Readings]:
+        """For each slot, the readings of the assigned band and of those that a quorum has in view.
 
         Each is that of the node that decides: the k-th loudest against its own threshold. Every
         rule is k of n for some k, so the fused levels always agree with the fused verdict.
+
+        Args:
+            slots: The verdicts on each, from as many nodes in all.
         """
-        tables = np.full((max(len(verdicts), self.quorum), FIELDS, band_count), np.nan)
-        for verdict, table in zip(verdicts, tables, strict=False):
-            verdict.fill(table, band)
+        tables = np.full((len(slots), max(len(slots[0]), self.quorum), FIELDS, band_count), np.nan)
+        given = tables[:, : len(slots[0])]
+        given[:] = tables_of([*chain(*slots)], band, band_count).reshape(given.shape)
         tables[np.abs(tables) > _LOUDEST_DB] = np.nan
-        busy, over_db = tables[:, BUSY], tables[:, POWER_DB] - tables[:, THRESHOLD_DB]
+        busy, over_db = tables[:, :, BUSY], tables[:, :, POWER_DB] - tables[:, :, THRESHOLD_DB]
         voted = (busy == 0) | (busy == 1)
-        order = np.lexsort([np.where(np.isnan(over_db), 0, -over_db), busy != 1, ~voted], axis=0)
-        votes, bands = voted.sum(axis=0), np.arange(band_count)
-        fused = tables[order[self._busy_needed(votes) - 1, bands], :, bands].T
-        fused[:, votes < self.quorum] = np.nan
-        fused[UNSURE] = fused[UNSURE] > 0
-        shown = (tables[:, UNSURE] >= 0).sum(axis=0) >= self.quorum
-        shown[band] = True
-        return Readings(bands[shown], fused[:, shown])
+        order = np.lexsort([np.where(np.isnan(over_db), 0, -over_db), busy != 1, ~voted], axis=1)
+        votes, bands, rows = voted.sum(axis=1), _numbers(band_count), np.arange(len(slots))[:, None]
+        fused = tables[rows, order[rows, self._busy_needed(votes) - 1, bands], :, bands]
+        fused[votes < self.quorum] = np.nan
+        fused[..., UNSURE] = fused[..., UNSURE] > 0
+        shown = (tables[:, :, UNSURE] >= 0).sum(axis=1) >= self.quorum
+        shown[:, band] = True
+        if shown.all():
+            return [Readings(bands, table.T) for table in fused]
+        return [Readings(bands[s], table[s].T) for s, table in zip(shown, fused, strict=True)]
 
     def _busy_needed(self, votes: Ints) -> Ints | int:
         if isinstance(self.rule, int):
             return self.rule
         return 1 if self.rule == "or" else votes if self.rule == "and" else (votes + 1) // 2
+
+
+@lru_cache(maxsize=1)
+def _numbers(band_count: int) -> Ints:
+    """Slots that share this array are counted faster."""
+    return np.arange(band_count, dtype=np.int64)
 
 
 def make_voting(rule: str = "or", nodes: int | None = None, quorum: int | None = None) -> Voting:

@@ -23,19 +23,24 @@ PASSING = [
     ("unplugged", "hackrf", "direct"),
     ("requests-fail", "rtlsdr", "direct"),
     ("requests-fail", "hackrf", "direct"),
+    ("stall-until-closed", "hackrf", "survey"),
+    ("unplugged", "hackrf", "survey"),
 ]
 LASTING = [
     ("stall", "rtlsdr", "direct"),
     ("unplugged", "hackrf", "gnuradio"),
     ("tune-hangs", "hackrf", "direct"),
+    ("tune-hangs", "hackrf", "survey"),
 ]
 SETTINGS = ("--gain", "20", "--ppm", "7")
 
 
 def suffer(folder, fault, radio, engine):
-    """Return the air, the finished run, and when the fault began."""
-    air = Air(folder, EVERY_OTHER)
-    with running(air, *hopping(radio, SIX_BANDS, "--engine", engine, *SETTINGS)) as run:
+    """Return the air, the finished run, and when the fault began. A survey has dwells on order."""
+    air, arguments = Air(folder, EVERY_OTHER), hopping(radio, SIX_BANDS, "--engine", engine)
+    if engine == "survey":
+        arguments = "survey", "--radio", radio, "--bands", SIX_BANDS, "--dwell", "0.2ms"
+    with running(air, *arguments, *SETTINGS) as run:
         run.wait_for_slots(12)
         air.fail(fault)
         failed_s = time.monotonic()

@@ -27,8 +27,8 @@ class _Sink(Block):
 def run_flowgraph(sensor: Sensor) -> None:
     """Run the source block to its end. Raise whatever stopped it."""
     source = _QuietSource(sensor, samples=False)  # No command has a use for them.
-    flowgraph = gr.top_block("recency")
-    flowgraph.connect(source, _Sink())
+    sink, flowgraph = _Sink(), gr.top_block("recency")
+    flowgraph.connect(source, sink)
     flowgraph.run()
     source.close()
     if source.error:

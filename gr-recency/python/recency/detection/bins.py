@@ -73,7 +73,7 @@ class BinRanges:
         self.counts: Ints = before[stops] - before[starts]
 
     def means(self, power: Power, least_share: float = 0.5) -> Power:
-        """Average each range in each row. It is NaN unless this share of its bins is not."""
+        """Average each range in each row. With under this share of its bins known, it is NaN."""
         power = np.ascontiguousarray(power)
         means = np.empty((len(power), len(self.counts)), power.dtype)
         _average(power, self._places, self._mask, np.maximum(least_share * self.counts, 1), means)

@@ -245,6 +245,21 @@ def test_plain_python_takes_the_same_path_as_machine_code(monkeypatch):
     assert list(play(predictive(5, **options), rows)) == list(compiled)
 
 
+@pytest.mark.parametrize("number", [np.uint8, np.int32, np.int64])
+def test_machine_code_takes_numpy_numbers_as_it_takes_pythons(number):
+    def taught(number, flag):
+        policy = predictive(5, views=(0,) * 5)
+        for slot, row in enumerate(rows_of(FIVE, 50)):
+            band, other = slot % 5, (slot + 2) % 5
+            policy.overhear(number(other), number(row[other]), flag(row[other]))
+            policy.learn(number(band), number(row[band]), flag(row[band]))
+        policy.revise(number(band), number(row[band]), 0.5)
+        policy.skip(number(3))
+        return policy.state()
+
+    assert taught(number, np.bool_) == taught(int, bool)
+
+
 def test_it_resumes_exactly():
     rows, first, second = rows_of(FIVE, 1000), predictive(5), predictive(5)
     play(first, rows[:400])

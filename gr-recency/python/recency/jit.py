@@ -71,6 +71,15 @@ def compiled(
         return cast(_F, _compiled[key])
 
 
+def specialised(function: _F, *examples: object) -> _F:
+    """A `compiled` function, compiled now for arguments like these and to be called with no others.
+
+    Its calls skip Numba's search by type, which is half the time of a short one on records.
+    """
+    dispatcher: Any = function
+    return cast(_F, dispatcher.compile(tuple(map(_numba().typeof, examples))))
+
+
 def fingerprint(function: Callable[..., Any], *more: object) -> str:
     """A name that changes with the function, its kernels, the constants they read, or `more`."""
     reach = _Reach()

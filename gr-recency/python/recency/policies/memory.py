@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from recency.jit import compiled
+from recency.jit import compiled, specialised
 from recency.policies.rule import Band, Rule, State
 
 _T = TypeVar("_T", State, Band)
@@ -53,24 +53,21 @@ class CompiledMemory(Memory):
         self, rule: Rule, state: State, bands: list[Band], rng: np.random.Generator
     ) -> None:
         self._rule, self._state_records, self._band_records = rule, pack([state]), pack(bands)
-        functions: dict[str, Any] = {
-            name: compiled(getattr(rule, name), rule.state, rule.band, title="the policy")
-            for name in ("choose", "learn", "skip", "revise", "overhear")
-            if getattr(rule, name) is not None
+        records = self._state_records[0], self._band_records
+        lesson = 0, 0.0, False
+        examples = {
+            "choose": (rng,),
+            "learn": lesson,
+            "overhear": lesson,
+            "skip": (0,),
+            "revise": (0, 0.0, 0.0),
         }
-        fast = dataclasses.replace(rule, **functions)
-        self._rehearse(fast, state, bands)
-        self._bind(fast, self._state_records[0], self._band_records, rng)
-
-    def _rehearse(self, rule: Rule, state: State, bands: list[Band]) -> None:
-        """Call each function on a scratch copy, so that no live slot waits for the compiler."""
-        self._bind(rule, pack([state])[0], pack(bands), np.random.default_rng(0))
-        k = self.choose()
-        if self.overhear:
-            self.overhear(k, 0.0, False)
-        self.learn(k, 0.0, False)
-        self.revise(k, 0.0, 0.0)
-        self.skip(k)
+        functions: dict[str, Any] = {}
+        for name, arguments in examples.items():  # So that no live slot waits for the compiler.
+            if function := getattr(rule, name):
+                function = compiled(function, rule.state, rule.band, title="the policy")
+                functions[name] = specialised(function, *records, *arguments)
+        self._bind(dataclasses.replace(rule, **functions), *records, rng)
 
     def read(self) -> tuple[State, list[Band]]:
         (state,) = unpack(self._rule.state, self._state_records)

@@ -260,6 +260,18 @@ def test_machine_code_takes_numpy_numbers_as_it_takes_pythons(number):
     assert taught(number, np.bool_) == taught(int, bool)
 
 
+@pytest.mark.parametrize(
+    "call",
+    [("learn", 1.5, 1, True), ("overhear", 1.5, 1, True), ("skip", 1.5), ("revise", 1.5, 0, 1)],
+)
+def test_a_band_with_a_fraction_is_refused_and_changes_nothing(call):
+    policy = predictive(5)
+    before = policy.state()
+    with pytest.raises(TypeError, match="integer"):
+        getattr(policy, call[0])(*call[1:])
+    assert policy.state() == before
+
+
 def test_it_resumes_exactly():
     rows, first, second = rows_of(FIVE, 1000), predictive(5), predictive(5)
     play(first, rows[:400])

@@ -75,6 +75,7 @@ def specialised(function: _F, *examples: object) -> _F:
     """A `compiled` function, compiled now for arguments like these and to be called with no others.
 
     Its calls skip Numba's search by type, which is half the time of a short one on records.
+    So no type is checked: a float in place of an int loses its fraction.
     """
     dispatcher: Any = function
     return cast(_F, dispatcher.compile(tuple(map(_numba().typeof, examples))))

@@ -20,6 +20,7 @@ excluded or give no readings (a rule has only to honour `Band.open`), and saves 
 import dataclasses
 import json
 import math
+import operator
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
@@ -98,7 +99,7 @@ class Policy:
     def learn(self, band: int, reward: float, idle: bool) -> None:
         """End the slot with a reward in [0, 1]. `idle` is the band's Markov state."""
         self._check(band, reward)
-        self._memory.learn(band, float(reward), bool(idle))
+        self._memory.learn(operator.index(band), float(reward), bool(idle))
         self._choice = None
         if self._gate.silences and self._gate.heard(band):
             self._update_shut()
@@ -106,7 +107,7 @@ class Policy:
     def skip(self, band: int) -> None:
         """End a slot that gave no reading. Time moves on, and the mean stays."""
         self._check(band)
-        self._memory.skip(band)
+        self._memory.skip(operator.index(band))
         self._choice = None
         if self.rests_silent_bands:
             self._gate.missed(band)
@@ -116,13 +117,13 @@ class Policy:
         """Tell of another band that is in view, before `learn` or `skip` ends the slot."""
         if self._memory.overhear:
             self._check(band, reward)
-            self._memory.overhear(band, float(reward), bool(idle))
+            self._memory.overhear(operator.index(band), float(reward), bool(idle))
 
     def revise(self, band: int, old: float, new: float) -> None:
         """Replace a reward that was learnt earlier with the rate that was achieved."""
         self._check(band, old)
         self._check(band, new)
-        self._memory.revise(band, float(old), float(new))
+        self._memory.revise(operator.index(band), float(old), float(new))
 
     def exclude(self, band: int, excluded: bool = True) -> None:
         """Never choose this band, or allow it again. What is known of it is kept."""
